@@ -83,23 +83,3 @@ def blame(source: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(*(f"{source}: {problem}" for problem in error.problems)) from None
-
-
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    """A number with its noun.
-
-    >>> counted(1, "row"), counted(1200, "tributary", "tributaries")
-    ('1 row', '1,200 tributaries')
-    """
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
-def listed(items: Iterable[object], most: int = 8) -> str:
-    """A list short enough for a message.
-
-    >>> listed(range(2, 7), most=3)
-    '2, 3, 4 and 2 more'
-    """
-    words = [str(item) for item in items]
-    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + rest

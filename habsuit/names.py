@@ -6,7 +6,7 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 
-from habsuit.errors import listed
+from habsuit.wording import listed
 
 
 def loose(name: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 
 def rounded(value: float | None, digits: int = 3) -> str:
@@ -40,3 +41,23 @@ def interval(low: float | None, high: float | None) -> str:
     if high is None or not math.isfinite(high):
         return f"{fish(low)} or more"
     return f"{fish(low)}–{fish(high)}"
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "row"), counted(1200, "tributary", "tributaries")
+    ('1 row', '1,200 tributaries')
+    """
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """A list short enough for a message.
+
+    >>> listed(range(2, 7), most=3)
+    '2, 3, 4 and 2 more'
+    """
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest

@@ -12,8 +12,7 @@ import pandas as pd
 
 from habsuit.abundance.catch_rate import catch_rate_checks, cleared_ha_per_hour, removal_plan
 from habsuit.abundance.extrapolate import extrapolate
-from habsuit.abundance.likeness import unlike_references
-from habsuit.abundance.references import Group
+from habsuit.abundance.references import Group, unlike_references
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.errors import InputError, Notes
 

@@ -9,12 +9,29 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from habsuit.abundance.spread import DRAWS
+from habsuit.abundance.creek_densities import DRAWS
+from habsuit.abundance.window_counts import CaptureLog
 from habsuit.errors import Notes
 from habsuit.units import Floats
-from habsuit.wording import fish, interval
+from habsuit.wording import fish, interval, listed
 
 _Q_SPREAD = 0.10
+
+
+def catch_rates(effort: pd.DataFrame, log: CaptureLog | None, notes: Notes) -> dict[str, pd.Series]:
+    """Adults per hour in each survey, by stream."""
+    if "catch" not in effort:
+        if log is None:
+            notes.warn("The effort table has no catch column and there are no dated captures.")
+            return {}
+        catch = log.adults.groupby(["stream", "date"]).size().rename("catch")
+        effort = effort.join(catch, on=["stream", "date"]).fillna({"catch": 0})
+        untimed = log.surveys.merge(effort, how="left").query("hours != hours")
+        for stream, days in untimed.groupby("stream", sort=False)["date"]:
+            dates = listed(days.dt.strftime("%Y-%m-%d"), 4)
+            notes.warn(f"Catch rates leave out surveys with no effort: {dates}.", stream)
+    rates = effort["catch"] / effort["hours"]
+    return dict(list(rates.groupby(effort["stream"], sort=False)))
 
 
 def catchability(rates: pd.Series, fish_present: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import betaln, gammaln
 
 from habsuit.abundance.estimate import Estimate
-from habsuit.abundance.profile import profile
+from habsuit.abundance.profile_likelihood import profile
 from habsuit.errors import InputError, Notes
 from habsuit.units import Floats
 

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from habsuit.abundance.creek_densities import BLENDED, DRAWS, Evidence, creek_densities, limits
 from habsuit.abundance.references import Basis, Group
 from habsuit.abundance.settings import AbundanceSettings
-from habsuit.abundance.spread import BLENDED, DRAWS, Evidence, limits, spread_densities
-from habsuit.errors import InputError, Notes, counted
+from habsuit.errors import InputError, Notes
 from habsuit.units import Floats
+from habsuit.wording import counted
 
 _BOUNDLESS = 100  # times the best estimate
 
@@ -59,7 +60,7 @@ def extrapolate(
         ]
         if evidence:
             names, cv = list(area.index), settings.between_creek_cv
-            found = spread_densities(evidence, names, cv, settings.learn_cv, rng)
+            found = creek_densities(evidence, names, cv, settings.learn_cv, rng)
             fish = _times(found.draws, area.to_numpy())
             part["pooled"] = _times(found.best, area.to_numpy())
             low, high = _times(found.limits(), area.to_numpy())
@@ -73,7 +74,7 @@ def extrapolate(
                 )
             total += fish.sum(axis=1)
             sampling_only += _times(
-                spread_densities(evidence, [], 0, False, rng).mean_draws, area.sum()
+                creek_densities(evidence, [], 0, False, rng).mean_draws, area.sum()
             )
             summary |= _totals(part, fish.sum(axis=1)) | {"between_creek_cv": found.cv}
             _note_assumption(group, len(evidence), settings, notes)

@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln
 
+from habsuit.abundance.chapman import marks_at_large
 from habsuit.abundance.estimate import Estimate
-from habsuit.abundance.periods import marks_at_large
-from habsuit.abundance.profile import profile
+from habsuit.abundance.profile_likelihood import profile
 from habsuit.units import Floats
 
 

@@ -11,8 +11,8 @@ from habsuit.abundance.chapman import period_estimates, stream_summaries
 from habsuit.abundance.estimate import Estimate
 from habsuit.abundance.pooled import pooled_estimate
 from habsuit.abundance.settings import AbundanceSettings
-from habsuit.errors import InputError, Notes, counted
-from habsuit.wording import fish, interval
+from habsuit.errors import InputError, Notes
+from habsuit.wording import counted, fish, interval
 
 _ENOUGH_RECAPTURES = 7  # fewer leave a Petersen estimate biased (Seber 1982)
 _DIVERGENCE = 1.5

@@ -12,11 +12,12 @@ from habsuit.api.habitat import (
 from habsuit.api.occurrence import HotSpotResult, ProbitResult, hot_spots, probit
 from habsuit.api.population import PopulationResult, population
 from habsuit.api.study import StudyResult, open_results, run_study
-from habsuit.api.use import HabitatUseResult, OccurrenceSettings, habitat_use
+from habsuit.api.use import HabitatUseResult, habitat_use
 from habsuit.channel.settings import ChannelSettings
 from habsuit.errors import HabsuitWarning, InputError
 from habsuit.habitat.criteria import Criteria
 from habsuit.occurrence.hotspots.settings import HotSpotSettings
+from habsuit.occurrence.settings import OccurrenceSettings
 from habsuit.samples import sample_path
 
 __all__ = [

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
 
-from habsuit.abundance.census import CensusMethod
+from habsuit.abundance.census import CensusMethod, census_estimate
 from habsuit.abundance.depletion import removal_estimate
 from habsuit.abundance.estimate import Estimate
-from habsuit.abundance.log import periods_from_log
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.abundance.streams import StreamEstimates, estimate_streams
+from habsuit.abundance.window_counts import periods_from_log
 from habsuit.api.base import Result, announce
-from habsuit.errors import InputError, Notes
-from habsuit.inputs import counts
-from habsuit.inputs.periods import read_periods
+from habsuit.errors import InputError, Notes, blame
+from habsuit.inputs.fish import counts
+from habsuit.inputs.fish.periods import read_periods
 from habsuit.inputs.source import Input, label
 
 
@@ -113,13 +113,16 @@ def schnabel(
     "schnabel_chapman" or "schumacher" (Schumacher–Eschmeyer).
     """
     notes = Notes()
-    estimates = counts.read_census(surveys, method, notes)
-    if len(estimates) > 1:
+    streams = counts.read_census(surveys, notes)
+    if len(streams) > 1:
         raise InputError(
             f"{label(surveys, 'census')}: it holds several streams. Give one at a time."
         )
+    named, rows = streams[0]
+    with blame(label(surveys, "census")):
+        estimate = census_estimate(rows, method, stream or named)
     announce(notes)
-    return replace(estimates[0], stream=stream or estimates[0].stream)
+    return estimate
 
 
 def carle_strub(catches: Sequence[int], *, stream: str | None = None) -> Estimate:

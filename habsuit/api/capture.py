@@ -12,20 +12,21 @@ import pandas as pd
 
 from habsuit.abundance.estimate import Estimate
 from habsuit.api.base import Result, announce
-from habsuit.capture.calibration import Fitted
+from habsuit.capture.calibration import FittedCalibration
 from habsuit.capture.correction import Corrected
 from habsuit.capture.settings import FitSettings
-from habsuit.errors import InputError, Notes, counted, listed
-from habsuit.inputs.calibration import read_calibration
+from habsuit.errors import InputError, Notes
+from habsuit.inputs.capture.calibration_file import read_calibration
 from habsuit.inputs.source import Input, Source
 from habsuit.names import find_name
-from habsuit.outputs import capture as shown
-from habsuit.outputs.blocks import Picture, Table
-from habsuit.outputs.calibration import write_calibration
-from habsuit.outputs.single import single_file
+from habsuit.outputs.files.calibration_json import write_calibration
+from habsuit.outputs.files.single_file import single_file
+from habsuit.outputs.render.blocks import Picture, Table
+from habsuit.outputs.sections import capture_tables as shown
 from habsuit.progress import silently
 from habsuit.simulate.electrofishing import SimulatedTrial, simulate_trial
 from habsuit.study import calibrating
+from habsuit.wording import counted, listed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,7 +78,7 @@ class Calibration(Result):
     """Capture probability as fitted to a trial. Get one from `fit` or `load`."""
 
     notes: tuple[str, ...]
-    _fitted: Fitted
+    _fitted: FittedCalibration
 
     @property
     def species(self) -> tuple[str, ...]:
@@ -233,7 +234,7 @@ def simulate(*, seed: int = 1) -> SimulatedTrial:
 
 
 def _drawn(picture: Picture, simulated: bool) -> Figure:
-    from habsuit.outputs.figures import finished
+    from habsuit.outputs.render.figures import finished
 
     return finished(picture.draw, simulated=simulated)
 

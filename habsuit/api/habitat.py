@@ -16,14 +16,14 @@ from habsuit.channel.settings import ChannelSettings
 from habsuit.crs import metric_crs
 from habsuit.errors import InputError, Notes
 from habsuit.habitat.criteria import Criteria, overlay_name_problem
-from habsuit.inputs.geography import read_geography
-from habsuit.inputs.layers import read_layer
-from habsuit.inputs.rasters import Range, Selection
+from habsuit.inputs.maps.geography import read_geography
+from habsuit.inputs.maps.layers import read_layer
+from habsuit.inputs.maps.rasters import Range, Selection
 from habsuit.inputs.source import Input
 from habsuit.names import find_name, suggest
 from habsuit.planar import dissolve, parts_of, repaired
-from habsuit.study.indices import point_indices
 from habsuit.study.mapping import OwnCriterion, attributes, make_tasks, map_river
+from habsuit.study.point_indices import point_indices
 from habsuit.study.workers import Workers
 from habsuit.units import hectares
 

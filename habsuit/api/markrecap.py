@@ -14,16 +14,16 @@ from numpy.typing import ArrayLike
 from habsuit.abundance.estimate import Estimate
 from habsuit.api.base import Result, announce
 from habsuit.errors import InputError, Notes
-from habsuit.inputs.encounter_log import LogOptions
-from habsuit.inputs.encounters import read_encounters
-from habsuit.inputs.model_file import read_candidates
+from habsuit.inputs.fish.encounter_log import LogOptions
+from habsuit.inputs.fish.encounters import read_encounters
+from habsuit.inputs.fish.model_file import read_candidates
 from habsuit.inputs.source import Input
 from habsuit.markrecap import harvest as weights
-from habsuit.markrecap.analysis import Analysis, analyse, candidates
 from habsuit.markrecap.density import as_estimate
+from habsuit.markrecap.file_settings import Layout
 from habsuit.markrecap.histories import Histories
-from habsuit.markrecap.layout import Layout
 from habsuit.markrecap.model import Model, Parameter, named_models
+from habsuit.markrecap.model_set import FittedModels, candidates, fit_model_set
 from habsuit.markrecap.schedule import Covariates, Design
 from habsuit.units import Floats
 
@@ -57,7 +57,7 @@ class MarkrecapResult(Result):
     c_hat_se: float | None
     """The simulation error of a median c-hat."""
     notes: tuple[str, ...]
-    _analysis: Analysis
+    _analysis: FittedModels
 
     def estimate(
         self,
@@ -169,7 +169,7 @@ def fit(
     if not all(isinstance(model, Model) for model in models.values()):
         raise InputError('Each model should be a Model, such as Model(p="occasion").')
     notes, period = Notes(), None if c_hat_period is None else str(c_hat_period)
-    found = analyse(candidates(histories, models, c_hat, period), notes, seed)
+    found = fit_model_set(candidates(histories, models, c_hat, period), notes, seed)
     return _result(found, announce(notes))
 
 
@@ -185,11 +185,11 @@ def fit_file(
 ) -> MarkrecapResult:
     """Read histories as a model file lays them out, and fit its models."""
     notes, options = Notes(), LogOptions(occasions, harvest, stream, min_length_mm)
-    found = analyse(read_candidates(histories, Path(model_file), options, notes), notes, seed)
+    found = fit_model_set(read_candidates(histories, Path(model_file), options, notes), notes, seed)
     return _result(found, announce(notes))
 
 
-def _result(found: Analysis, notes: tuple[str, ...]) -> MarkrecapResult:
+def _result(found: FittedModels, notes: tuple[str, ...]) -> MarkrecapResult:
     return MarkrecapResult(
         models=found.models,
         abundance=found.abundance.copy(),

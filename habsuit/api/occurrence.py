@@ -12,16 +12,16 @@ import pandas as pd
 
 from habsuit.api.base import Result, announce
 from habsuit.errors import InputError, Notes
-from habsuit.inputs.sites import read_places, read_sites
+from habsuit.inputs.fish.sites import read_places, read_sites
 from habsuit.inputs.source import Input
-from habsuit.occurrence.hotspots.analysis import HotSpots
+from habsuit.occurrence.hotspots.finder import HotSpots
 from habsuit.occurrence.hotspots.settings import HotSpotSettings
 from habsuit.occurrence.probit.fit import Curve
-from habsuit.occurrence.probit.subsets import Models, fit_models
+from habsuit.occurrence.probit.subsets import ProbitModels, fit_models
 from habsuit.occurrence.probit.surface import response_surface
-from habsuit.outputs.occurrence.words import hot_spot_headline
-from habsuit.study.occurrence.points import hot_spots_of_points
-from habsuit.study.sections.occurrence import OccurrenceSection
+from habsuit.occurrence.settings import OccurrenceSettings
+from habsuit.outputs.sections.occurrence_words import hot_spot_headline
+from habsuit.study.point_hot_spots import hot_spots_of_points
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,8 +46,8 @@ class HotSpotResult(Result):
 
     def plot(self) -> Figure:
         """A map of the places, coloured by bin."""
-        from habsuit.outputs.figures import finished
-        from habsuit.outputs.occurrence.maps import places_map
+        from habsuit.outputs.render.figures import finished
+        from habsuit.outputs.render.hot_spot_maps import places_map
 
         if self.status != "analysed":
             raise InputError(f"There is nothing to map. {self._found.message}")
@@ -68,7 +68,7 @@ class ProbitResult(Result):
     correlations: pd.DataFrame
     """Spearman's r between predictors."""
     notes: tuple[str, ...]
-    _fitted: Models = field(repr=False)
+    _fitted: ProbitModels = field(repr=False)
 
     def predict(self, places: Input) -> pd.DataFrame:
         """The all-data model's ``probability`` for each row, and whether it is ``outside`` the
@@ -83,8 +83,8 @@ class ProbitResult(Result):
 
     def plot(self) -> Figure:
         """The response surfaces of the all-data model."""
-        from habsuit.outputs.figures import finished
-        from habsuit.outputs.occurrence.charts import surface_chart
+        from habsuit.outputs.render.figures import finished
+        from habsuit.outputs.render.occurrence_charts import surface_chart
 
         return finished(lambda: surface_chart(response_surface(self._curve())))
 
@@ -105,7 +105,7 @@ class ProbitResult(Result):
         return curve
 
 
-def probit_result(fitted: Models, notes: tuple[str, ...]) -> ProbitResult:
+def probit_result(fitted: ProbitModels, notes: tuple[str, ...]) -> ProbitResult:
     return ProbitResult(
         models=fitted.table(),
         coefficients=fitted.coefficients(),
@@ -165,6 +165,6 @@ def probit(
         if isinstance(names, str):
             raise InputError(f"Give predictors as a list of column names: [{names!r}].")
     notes = Notes()
-    months = OccurrenceSection.of({"seasons": seasons}).seasons
+    months = OccurrenceSettings.of({"seasons": seasons}).seasons
     fitted = fit_models(*read_sites(sites, covariates, categories, months, notes), notes)
     return probit_result(fitted, announce(notes))

@@ -14,15 +14,15 @@ from habsuit.names import find_name, suggest
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from habsuit.outputs.blocks import Picture
+    from habsuit.outputs.render.blocks import Picture
     from habsuit.outputs.results import Results
 
 
 def plot_habitat(layers: Mapping[str, gpd.GeoDataFrame], tributary: str | None) -> Figure:
     """A map of the river or of one tributary. Of the layers, only ``tributaries`` is required."""
-    from habsuit.outputs.figures import finished
-    from habsuit.outputs.maps import draw_map
-    from habsuit.outputs.scene import river_scene, tributary_scene
+    from habsuit.outputs.render.figures import finished
+    from habsuit.outputs.render.map_picture import draw_map
+    from habsuit.outputs.render.map_scene import river_scene, tributary_scene
 
     layers = {name: layer for name, layer in layers.items() if len(layer)}
     if tributary is None:
@@ -33,15 +33,15 @@ def plot_habitat(layers: Mapping[str, gpd.GeoDataFrame], tributary: str | None) 
 
 def plot_population(tributaries: pd.DataFrame) -> Figure:
     """Fish by tributary, with intervals where the table has ``pooled`` and its limits."""
-    from habsuit.outputs.charts import population_chart
-    from habsuit.outputs.figures import finished
+    from habsuit.outputs.render.charts import population_chart
+    from habsuit.outputs.render.figures import finished
 
     return finished(lambda: population_chart(tributaries))
 
 
 def plot_study(results: Results, figure: str, tributary: str | None) -> Figure:
     """One of the figures in a study's reports."""
-    from habsuit.outputs.figures import finished
+    from habsuit.outputs.render.figures import finished
 
     found = study_figures(results, tributary)
     picture = found[_known(figure, found, "figure of this report")]

@@ -20,7 +20,7 @@ from habsuit.api.habitat import HabitatResult
 from habsuit.api.plots import plot_population
 from habsuit.errors import InputError, Notes
 from habsuit.names import find_name, suggest
-from habsuit.outputs.summary import fish_lines
+from habsuit.outputs.sections.summary import fish_lines
 from habsuit.study.mapping import attributes
 
 if TYPE_CHECKING:

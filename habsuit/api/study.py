@@ -13,9 +13,9 @@ import pandas as pd
 from habsuit.api.base import Result, announce
 from habsuit.api.plots import plot_study, study_figures
 from habsuit.errors import Notes
+from habsuit.outputs.files.saved_results import load_results
 from habsuit.outputs.results import Results
-from habsuit.outputs.saved import load_results
-from habsuit.outputs.summary import headline, tributary_rows
+from habsuit.outputs.sections.summary import headline, tributary_rows
 from habsuit.study import run
 from habsuit.study.file import load_study
 

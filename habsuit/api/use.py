@@ -15,26 +15,24 @@ from habsuit.api.occurrence import ProbitResult, probit_result
 from habsuit.channel.settings import ChannelSettings
 from habsuit.errors import InputError, Notes
 from habsuit.habitat.criteria import Criteria
-from habsuit.inputs.catches import Target
-from habsuit.inputs.geography import read_geography
-from habsuit.inputs.layers import read_layer
+from habsuit.inputs.fish.catches import Target
+from habsuit.inputs.fish.field_survey import SurveyFiles, read_field_survey
+from habsuit.inputs.maps.geography import read_geography
+from habsuit.inputs.maps.layers import read_layer
 from habsuit.inputs.source import Input
 from habsuit.names import suggest
-from habsuit.occurrence.use import ANY
+from habsuit.occurrence.criteria_scores import lie_in
+from habsuit.occurrence.findings import Findings
+from habsuit.occurrence.habitat_use import find_occurrence
+from habsuit.occurrence.settings import OccurrenceSettings
+from habsuit.occurrence.use_availability import ANY
 from habsuit.outputs.results import Results
 from habsuit.progress import silently
 from habsuit.study.mapping import make_tasks, map_river
-from habsuit.study.occurrence.analysis import find_occurrence
-from habsuit.study.occurrence.findings import Findings
-from habsuit.study.occurrence.mapped import lie_in
-from habsuit.study.occurrence.survey import Files, read_survey
-from habsuit.study.sections.occurrence import OccurrenceSection
 from habsuit.study.workers import Workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-OccurrenceSettings = OccurrenceSection
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -84,8 +82,8 @@ class HabitatUseResult(Result):
 
     def plot(self, figure: str = "hot_spots") -> Figure:
         """The figure ``"hot_spots"``, ``"sav_odds"`` or ``"response_surface"``."""
-        from habsuit.outputs.blocks import Picture, Section
-        from habsuit.outputs.figures import finished
+        from habsuit.outputs.render.blocks import Picture, Section
+        from habsuit.outputs.render.figures import finished
         from habsuit.outputs.sections.occurrence import sections
 
         parts = [part for part in sections(self._results) if isinstance(part, Section)]
@@ -121,7 +119,7 @@ def habitat_use(
     species: str = "",
     adult_length_mm: float = 300.0,
     criteria: Criteria | None = None,
-    settings: OccurrenceSection | None = None,
+    settings: OccurrenceSettings | None = None,
     channel: ChannelSettings | None = None,
     seed: int = 1,
 ) -> HabitatUseResult:
@@ -134,15 +132,19 @@ def habitat_use(
     if catches is None or (captures is not None and sites is not None):
         raise InputError("Give either captures or sites (samples with their zeros), and not both.")
     notes, channel = Notes(), channel or ChannelSettings()
-    criteria, settings = criteria or Criteria(), settings or OccurrenceSection()
+    criteria, settings = criteria or Criteria(), settings or OccurrenceSettings()
     geography = read_geography(water, mouths, sav, reaches, channel, notes)
-    files = Files(catches, captures is None, tracks, shoreline, soundings, sav is not None)
+    files = SurveyFiles(catches, captures is None, tracks, shoreline, soundings, sav is not None)
     target = Target(species, adult_length_mm)
-    survey = read_survey(files, target, geography, settings, channel.point_snap_m, seed, notes)
+    survey = read_field_survey(
+        files, target, geography, settings, channel.point_snap_m, seed, notes
+    )
     river = map_river(make_tasks(geography, {}, criteria, [], notes), geography, Workers(1), notes)
     for error in river.failed.values():
         raise error
-    found = find_occurrence(survey, geography, river.layers, criteria, notes, silently)
+    found = find_occurrence(
+        survey, geography.river, geography.beds, river.layers, criteria, notes, silently
+    )
     if found is None:
         raise InputError(*(str(note) for note in notes if note.level == "warning"))
     thresholds = found.totals.get("proposal", {}).get("thresholds")

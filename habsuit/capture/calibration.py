@@ -11,9 +11,10 @@ import pandas as pd
 from scipy.special import expit
 
 from habsuit.capture.covariates import Covariates
-from habsuit.capture.formula import SWITCHES, Term, column_of
-from habsuit.errors import Notes, counted
+from habsuit.capture.terms import SWITCHES, Term, column_of
+from habsuit.errors import Notes
 from habsuit.units import Bools, Floats
+from habsuit.wording import counted
 
 FORMAT, FORMAT_VERSION = "habsuit capture calibration", 1
 UNNAMED = "fish"  # the species of a trial whose captures name none
@@ -92,7 +93,7 @@ class Posterior:
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class FittedCalibration:
     """The averaged posterior, and the record of how it was reached."""
 
     posterior: Posterior

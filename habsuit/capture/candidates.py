@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from habsuit.capture.covariates import Covariates
-from habsuit.capture.formula import SWITCHES, Formula, column_of, parse, term_name
 from habsuit.capture.settings import PAPER_CAPTURE, PAPER_MOVEMENT, FitSettings
+from habsuit.capture.terms import SWITCHES, Formula, column_of, parse, term_name
 from habsuit.capture.trial import Trial
-from habsuit.errors import InputError, Notes, listed
+from habsuit.errors import InputError, Notes
+from habsuit.wording import listed
 
 
 def candidates(

@@ -20,8 +20,9 @@ from scipy.special import logsumexp
 
 from habsuit.abundance.estimate import Estimate
 from habsuit.capture.calibration import Posterior, with_columns
-from habsuit.errors import InputError, Notes, listed
+from habsuit.errors import InputError, Notes
 from habsuit.units import Floats
+from habsuit.wording import listed
 
 Per: TypeAlias = Literal["suitable", "water"]
 METHOD = "capture-corrected catch"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from habsuit.capture.formula import SWITCHES, Term
+from habsuit.capture.terms import SWITCHES, Term
 from habsuit.capture.trial import Trial
 from habsuit.units import Floats
 

@@ -13,7 +13,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 
-from habsuit.capture.model import Arrays, Steps
+from habsuit.capture.candidate_model import Arrays, Steps
 
 _TINY = 1e-150  # keeps a path that underflows from turning the gradient into NaN
 

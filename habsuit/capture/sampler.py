@@ -20,8 +20,8 @@ from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
 from numpyro.infer import NUTS
 from scipy import optimize, stats
 
+from habsuit.capture.candidate_model import Arrays, CandidateModel
 from habsuit.capture.forward import filtered, potential
-from habsuit.capture.model import Arrays, Model
 from habsuit.units import Floats
 
 GOOD_R_HAT = 1.01
@@ -48,7 +48,7 @@ def double_precision() -> AbstractContextManager[Any]:
 
 
 def sample(
-    model: Model,
+    model: CandidateModel,
     *,
     chains: int,
     draws: int,
@@ -87,7 +87,7 @@ class _Runner:
     """Chains that share one step size."""
 
     def __init__(
-        self, model: Model, chains: int, rng: np.random.Generator, pool: ThreadPoolExecutor
+        self, model: CandidateModel, chains: int, rng: np.random.Generator, pool: ThreadPoolExecutor
     ) -> None:
         arrays = jax.device_put(model.arrays)
         mode, root = laplace(model, arrays)
@@ -123,7 +123,7 @@ def _mixed(draws: Floats) -> bool:
     return bool(r_hat(draws).max() < GOOD_R_HAT)
 
 
-def by_chance(model: Model, draws: Floats) -> tuple[Floats, Floats]:
+def by_chance(model: CandidateModel, draws: Floats) -> tuple[Floats, Floats]:
     """Draws × chances: the log likelihood of each, and its probability of a capture."""
     used = model.slots >= 0
     order = np.argsort(model.slots[used])
@@ -153,7 +153,7 @@ def _normal_scores(draws: Floats) -> Floats:
     return stats.norm.ppf((ranks - 0.375) / (len(ranks) + 0.25)).reshape(draws.shape)
 
 
-def laplace(model: Model, arrays: Arrays) -> tuple[Floats, Floats]:
+def laplace(model: CandidateModel, arrays: Arrays) -> tuple[Floats, Floats]:
     """The mode, and a square root of the covariance there.
 
     The spread of switching stays at its prior: the joint mode of a random effect and its spread

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from habsuit.capture.formula import parse
+from habsuit.capture.terms import parse
 from habsuit.settings import Settings
 
 # The first model of Lyon et al.'s Table 4, and the movement model that all of theirs share.

@@ -16,7 +16,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from shapely.ops import substring
 
-from habsuit.channel.medial import MedialAxis
+from habsuit.channel.medial_axis import MedialAxis
 from habsuit.planar import TOUCH_M, as_lines, lengths
 from habsuit.units import Bools, Floats, Geometry, Ints
 

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from habsuit.channel.crossings import Crossing, faces_beside, find_crossing, split
-from habsuit.channel.edges import find_edge
-from habsuit.channel.pins import line_at
-from habsuit.errors import InputError, Notes, Problems, counted
+from habsuit.channel.mouth_crossings import Crossing, faces_beside, find_crossing, split
+from habsuit.channel.mouth_edges import find_edge
+from habsuit.channel.mouth_points import line_at
+from habsuit.errors import InputError, Notes, Problems
 from habsuit.planar import TOUCH_M, as_lines, parts_of
 from habsuit.units import Geometries, Geometry, hectares
+from habsuit.wording import counted
 
 _WORTH_A_WARNING_M = 5.0
 _CLEARLY_SMALLER = 0.25  # of the other side's area

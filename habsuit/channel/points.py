@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from habsuit.channel.model import Channel
+from habsuit.channel.indices import Channel
 from habsuit.channel.river import River
-from habsuit.errors import Notes, counted, listed
+from habsuit.errors import Notes
 from habsuit.units import Floats, Geometries
+from habsuit.wording import counted, listed
 
 _FAR_M = 10_000.0
 

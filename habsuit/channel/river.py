@@ -8,14 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from habsuit.channel.detached_water import adopt, close_gaps
 from habsuit.channel.division import divide
-from habsuit.channel.fragments import adopt, close_gaps
 from habsuit.channel.settings import ChannelSettings
 from habsuit.channel.tributary import Tributary, lie_along
-from habsuit.errors import Notes, Problems, counted, listed
+from habsuit.errors import Notes, Problems
 from habsuit.names import find_name
 from habsuit.planar import TOUCH_M, as_area, as_lines, dissolve, parts_of, segments_of
 from habsuit.units import Geometries, Geometry, hectares
+from habsuit.wording import counted, listed
 
 _Cut = tuple[dict[str, Geometry], dict[str, Geometry], list[Geometry]]  # waters, mouths, the rest
 

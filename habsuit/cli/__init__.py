@@ -54,8 +54,8 @@ def _habsuit(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
     progress: Annotated[
-        console.Style, typer.Option(help="How to show progress; json is a line an update.")
-    ] = console.Style.AUTO,
+        console.ProgressStyle, typer.Option(help="How to show progress; json is a line an update.")
+    ] = console.ProgressStyle.AUTO,
 ) -> None:
     """Where an invasive fish lives, how many there are in each tributary, and how sure that is.
 

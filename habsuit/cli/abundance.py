@@ -37,7 +37,7 @@ def chapman(
     """Estimate each stream's fish from mark-recapture counts."""
     from habsuit.abundance.settings import AbundanceSettings
     from habsuit.abundance.streams import estimate_streams
-    from habsuit.inputs.periods import read_periods
+    from habsuit.inputs.fish.periods import read_periods
     from habsuit.outputs.results import to_json
 
     notes = Notes()

@@ -15,8 +15,8 @@ from habsuit.errors import InputError, Notes
 if TYPE_CHECKING:
     import pandas as pd
 
-    from habsuit.capture.calibration import Fitted
-    from habsuit.outputs.blocks import Table
+    from habsuit.capture.calibration import FittedCalibration
+    from habsuit.outputs.render.blocks import Table
 
 _JSON_VERSION = 1
 
@@ -88,9 +88,9 @@ def fit(
 ) -> None:
     """Fit capture probability to a trial with tagged fish. Needs the [bayes] extra."""
     from habsuit.capture.settings import FitSettings
-    from habsuit.outputs import capture as shown
-    from habsuit.outputs.calibration import write_calibration
-    from habsuit.outputs.single import single_file
+    from habsuit.outputs.files.calibration_json import write_calibration
+    from habsuit.outputs.files.single_file import single_file
+    from habsuit.outputs.sections import capture_tables as shown
     from habsuit.study.calibrating import TrialFiles
 
     if out.suffix.lower() != ".json" or out.is_dir():
@@ -139,7 +139,7 @@ def predict(
     json: Json = False,
 ) -> None:
     """Give the chance that one pass catches a fish. What is not given is the trial's mean."""
-    from habsuit.outputs.capture import predictions_table
+    from habsuit.outputs.sections.capture_tables import predictions_table
     from habsuit.study import calibrating
 
     notes = Notes()
@@ -180,7 +180,7 @@ def correct(
     json: Json = False,
 ) -> None:
     """Turn a survey's catch into a number of fish, with its interval."""
-    from habsuit.outputs.capture import surveys_table
+    from habsuit.outputs.sections.capture_tables import surveys_table
     from habsuit.study import calibrating
 
     notes = Notes()
@@ -203,8 +203,8 @@ def correct(
         _show(surveys_table(table), fitted)
 
 
-def _load(path: Path, notes: Notes) -> Fitted:
-    from habsuit.inputs.calibration import read_calibration
+def _load(path: Path, notes: Notes) -> FittedCalibration:
+    from habsuit.inputs.capture.calibration_file import read_calibration
     from habsuit.inputs.source import Source
     from habsuit.study.calibrating import note_if_simulated
 
@@ -228,7 +228,11 @@ def _warnings(notes: Notes) -> list[str]:
 
 
 def _finish(
-    fitted: Fitted, table: pd.DataFrame, out: Path | None, inputs: list[Path], notes: Notes
+    fitted: FittedCalibration,
+    table: pd.DataFrame,
+    out: Path | None,
+    inputs: list[Path],
+    notes: Notes,
 ) -> None:
     if out and out.suffix.lower() != ".csv":
         raise InputError(f"{out}: the table is written as CSV. End its name with .csv.")
@@ -237,18 +241,20 @@ def _finish(
         _write_table(fitted, table, out, inputs)
 
 
-def _write_table(fitted: Fitted, table: pd.DataFrame, out: Path, inputs: list[Path]) -> None:
-    from habsuit.outputs.delimited import write_csv
-    from habsuit.outputs.single import single_file
+def _write_table(
+    fitted: FittedCalibration, table: pd.DataFrame, out: Path, inputs: list[Path]
+) -> None:
+    from habsuit.outputs.files.delimited import write_csv
+    from habsuit.outputs.files.single_file import single_file
 
     with single_file(out, inputs) as path:
         write_csv(table.assign(data="simulated") if fitted.simulated else table, path)
 
 
-def _draw(fitted: Fitted, folder: Path, inputs: list[Path]) -> None:
-    from habsuit.outputs.capture import lengths_picture, seasons_picture
-    from habsuit.outputs.figures import as_png, finished
-    from habsuit.outputs.single import single_file
+def _draw(fitted: FittedCalibration, folder: Path, inputs: list[Path]) -> None:
+    from habsuit.outputs.files.single_file import single_file
+    from habsuit.outputs.render.figures import as_png, finished
+    from habsuit.outputs.sections.capture_tables import lengths_picture, seasons_picture
 
     for picture in (seasons_picture(fitted.by_season()), lengths_picture(fitted.by_length())):
         if len(picture.data):
@@ -257,14 +263,14 @@ def _draw(fitted: Fitted, folder: Path, inputs: list[Path]) -> None:
             _write_table(fitted, picture.data, folder / f"{picture.name}.csv", inputs)
 
 
-def _print_json(fitted: Fitted, tables: dict[str, Any], warnings: Sequence[str]) -> None:
+def _print_json(fitted: FittedCalibration, tables: dict[str, Any], warnings: Sequence[str]) -> None:
     from habsuit.outputs.results import to_json
 
     about = {"format_version": _JSON_VERSION, "simulated": fitted.simulated}
     print(to_json(about | tables | {"warnings": warnings}))
 
 
-def _show(table: Table, fitted: Fitted, *, listed_above: bool = False) -> None:
+def _show(table: Table, fitted: FittedCalibration, *, listed_above: bool = False) -> None:
     """A table. A first column of formulas is too wide for it, and is listed above instead."""
     print(f"{table.caption}{' (Simulated calibration.)' if fitted.simulated else ''}\n")
     rows = table.rows

@@ -10,8 +10,8 @@ import typer
 
 from habsuit.cli.abundance import Json
 from habsuit.cli.console import show_notes, show_table, showing_progress
-from habsuit.errors import InputError, counted
-from habsuit.wording import rounded
+from habsuit.errors import InputError
+from habsuit.wording import counted, rounded
 
 if TYPE_CHECKING:
     from habsuit.study.check import Checked

@@ -16,13 +16,13 @@ from habsuit.progress import Progress, silently
 _LOG_EVERY_S = 2.0
 
 
-class Style(StrEnum):
+class ProgressStyle(StrEnum):
     AUTO = "auto"
     JSON = "json"
     NONE = "none"
 
 
-style = ContextVar("style", default=Style.AUTO)
+style = ContextVar("style", default=ProgressStyle.AUTO)
 
 
 def _as_json(task: str, done: int, total: int) -> None:
@@ -32,8 +32,8 @@ def _as_json(task: str, done: int, total: int) -> None:
 @contextmanager
 def showing_progress() -> Iterator[Progress]:
     """A bar on a terminal, or a line now and then in a log."""
-    if style.get() is not Style.AUTO:
-        yield _as_json if style.get() is Style.JSON else silently
+    if style.get() is not ProgressStyle.AUTO:
+        yield _as_json if style.get() is ProgressStyle.JSON else silently
         return
     if not sys.stderr.isatty():
         last = time.monotonic()

@@ -9,7 +9,8 @@ import typer
 
 from habsuit.cli.console import show_notes, showing_progress
 from habsuit.cli.study import Jobs, NoReport, Out, Scheduler, run_and_show
-from habsuit.errors import InputError, Notes, counted
+from habsuit.errors import InputError, Notes
+from habsuit.wording import counted
 
 if TYPE_CHECKING:
     from habsuit.inputs.source import Source
@@ -63,7 +64,7 @@ def habitat(
     scheduler: Scheduler = None,
 ) -> None:
     """Map suitable habitat, and fish if given a density."""
-    from habsuit.study.schema import FORMAT_VERSION, Study
+    from habsuit.study.schema.study import FORMAT_VERSION, Study
 
     low, high = density_interval or (None, None)
     settings = {
@@ -97,10 +98,10 @@ def indices(
     notes = Notes()
     with showing_progress() as progress:
         from habsuit.channel.settings import ChannelSettings
-        from habsuit.inputs.geography import read_geography
-        from habsuit.outputs.delimited import write_points_csv
-        from habsuit.outputs.single import single_file
-        from habsuit.study.indices import point_indices
+        from habsuit.inputs.maps.geography import read_geography
+        from habsuit.outputs.files.delimited import write_points_csv
+        from habsuit.outputs.files.single_file import single_file
+        from habsuit.study.point_indices import point_indices
 
         if out.suffix.lower() != ".csv":
             raise InputError(f"--out is {out}, but it should be a file that ends in .csv.")

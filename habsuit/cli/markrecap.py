@@ -17,7 +17,7 @@ from habsuit.wording import rounded
 
 if TYPE_CHECKING:
     from habsuit.abundance.estimate import Estimate
-    from habsuit.markrecap.analysis import Analysis
+    from habsuit.markrecap.model_set import FittedModels
 
 T = TypeVar("T")
 
@@ -91,11 +91,11 @@ def markrecap(
     json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
 ) -> None:
     """Estimate abundance and survival from the encounter histories of tagged fish."""
-    from habsuit.inputs.encounter_log import LogOptions
-    from habsuit.inputs.model_file import read_candidates
+    from habsuit.inputs.fish.encounter_log import LogOptions
+    from habsuit.inputs.fish.model_file import read_candidates
     from habsuit.inputs.source import Source
-    from habsuit.markrecap.analysis import analyse
     from habsuit.markrecap.density import as_estimate, check_area
+    from habsuit.markrecap.model_set import fit_model_set
     from habsuit.outputs.results import to_json
 
     notes, models = Notes(), _models(model)
@@ -116,7 +116,7 @@ def markrecap(
                 covariates=_list("--covariates", covariates, str, "names"),
                 c_hat=_number_or_word(c_hat),
             )
-            found = analyse(wanted, notes, seed, progress)
+            found = fit_model_set(wanted, notes, seed, progress)
         estimate = None
         if area_ha and per:
             try:
@@ -165,12 +165,12 @@ def _number_or_word(text: str | None) -> float | str | None:
         return text
 
 
-def _write(found: Analysis, folder: Path, inputs: list[Path]) -> None:
+def _write(found: FittedModels, folder: Path, inputs: list[Path]) -> None:
     """One file a table. The average over several models is listed first, as a model."""
     import pandas as pd
 
-    from habsuit.outputs.delimited import write_csv
-    from habsuit.outputs.single import single_file
+    from habsuit.outputs.files.delimited import write_csv
+    from habsuit.outputs.files.single_file import single_file
 
     tables = {"models": found.models, **found.by_model}
     if len(found.models) > 1:
@@ -183,7 +183,7 @@ def _write(found: Analysis, folder: Path, inputs: list[Path]) -> None:
             write_csv(table, path)
 
 
-def _document(found: Analysis, estimate: Estimate | None, notes: Notes) -> dict[str, Any]:
+def _document(found: FittedModels, estimate: Estimate | None, notes: Notes) -> dict[str, Any]:
     def by_group(abundance: Any) -> dict[str, Any]:
         together = abundance["group"] == ""
         return {
@@ -218,8 +218,8 @@ def _density(estimate: Estimate) -> dict[str, Any]:
     return per_ha | {"area_ha": area, "per": estimate.per, "method": estimate.method}
 
 
-def _show(found: Analysis, estimate: Estimate | None) -> None:
-    from habsuit.outputs import markrecap_tables as written
+def _show(found: FittedModels, estimate: Estimate | None) -> None:
+    from habsuit.outputs.sections import markrecap_tables as written
 
     averaged = len(found.models) > 1
     print(f"{found.histories}.")

@@ -14,7 +14,7 @@ from habsuit.cli.habitat import Crs
 from habsuit.errors import InputError, Notes
 
 if TYPE_CHECKING:
-    from habsuit.occurrence.probit.subsets import Models
+    from habsuit.occurrence.probit.subsets import ProbitModels
 
 JSON_VERSION = 1
 
@@ -75,11 +75,11 @@ def hotspots(
     notes = Notes()
     with showing_progress() as progress:
         from habsuit.inputs.source import Source, label
-        from habsuit.occurrence.hotspots.settings import HotSpotSettings
-        from habsuit.outputs.gis import write_layers
-        from habsuit.outputs.occurrence.words import CHANCE_CAUTION, hot_spot_headline
-        from habsuit.outputs.single import single_file
-        from habsuit.study.occurrence.points import hot_spots_of_points
+        from habsuit.occurrence.hotspots.settings import CHANCE_CAUTION, HotSpotSettings
+        from habsuit.outputs.files.geopackage import write_layers
+        from habsuit.outputs.files.single_file import single_file
+        from habsuit.outputs.sections.occurrence_words import hot_spot_headline
+        from habsuit.study.point_hot_spots import hot_spots_of_points
 
         _require_suffix(out, ".gpkg")
         settings = HotSpotSettings(
@@ -139,12 +139,12 @@ def probit(
     json: Json = False,
 ) -> None:
     """Model presence on position in the channel and vegetation."""
-    from habsuit.inputs.sites import read_sites
+    from habsuit.inputs.fish.sites import read_sites
     from habsuit.inputs.source import Source, label
     from habsuit.occurrence.probit.subsets import fit_models
     from habsuit.occurrence.seasons import usual_seasons
-    from habsuit.outputs.delimited import write_csv
-    from habsuit.outputs.single import single_file
+    from habsuit.outputs.files.delimited import write_csv
+    from habsuit.outputs.files.single_file import single_file
 
     if out:
         _require_suffix(out, ".csv")
@@ -177,13 +177,13 @@ def _print_json(content: dict[str, Any], notes: Notes) -> None:
     print(to_json({"format_version": JSON_VERSION, **content, "warnings": warnings}))
 
 
-def _flat(models: Models) -> Any:
+def _flat(models: ProbitModels) -> Any:
     """One row a coefficient, and one for a model that has none."""
     coefficients = models.coefficients().drop(columns=["tributary", "season"])
     return models.table().merge(coefficients, on="model", how="left")
 
 
-def _documents(models: Models) -> list[dict[str, Any]]:
+def _documents(models: ProbitModels) -> list[dict[str, Any]]:
     rows = zip(models.table().to_dict("records"), models.fits.values(), strict=True)
     return [
         row | model.coefficients.rename(columns={"estimate": "coefficients"}).to_dict()
@@ -191,10 +191,10 @@ def _documents(models: Models) -> list[dict[str, Any]]:
     ]
 
 
-def _show_models(models: Models) -> None:
+def _show_models(models: ProbitModels) -> None:
     import textwrap
 
-    from habsuit.outputs.occurrence import models as tables
+    from habsuit.outputs.sections import probit_tables as tables
 
     table, coefficients = models.table(), models.coefficients()
     for shown in (

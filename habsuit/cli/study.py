@@ -12,7 +12,7 @@ from habsuit.errors import InputError, Notes
 from habsuit.samples import sample_path
 
 if TYPE_CHECKING:
-    from habsuit.study.schema import Study
+    from habsuit.study.schema.study import Study
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write results to.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the reports.")]
@@ -75,7 +75,7 @@ def run_and_show(
     study: Study, out: Path, notes: Notes, jobs: int | None, scheduler: str | None
 ) -> None:
     with showing_progress() as progress:
-        from habsuit.outputs.summary import headline, tributary_rows
+        from habsuit.outputs.sections.summary import headline, tributary_rows
         from habsuit.study.run import run_study
         from habsuit.study.workers import Workers
 

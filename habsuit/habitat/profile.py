@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from habsuit.channel.model import Channel
+from habsuit.channel.indices import Channel
 from habsuit.habitat.suitability import Habitat
 from habsuit.units import hectares
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import shapely
 
-from habsuit.channel.model import Channel
+from habsuit.channel.indices import Channel
 from habsuit.errors import InputError
 from habsuit.habitat.criteria import BITS, Criteria
 from habsuit.habitat.vegetation import edge_band

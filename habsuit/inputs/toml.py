@@ -10,7 +10,7 @@ from typing import Any
 
 from habsuit.errors import InputError, Notes
 from habsuit.inputs import limits
-from habsuit.inputs.text import decode
+from habsuit.inputs.tables.text import decode
 
 # Comments and other strings are matched too, so that no match begins inside one.
 _TOKEN = re.compile(r'''""".*?"""|#[^\n]*|'[^'\n]*'|"((?:[^"\\\n]|\\[^\n])*)"''', re.DOTALL)

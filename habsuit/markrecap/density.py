@@ -7,10 +7,11 @@ from typing import Literal
 import pandas as pd
 
 from habsuit.abundance.estimate import Estimate
-from habsuit.errors import InputError, listed
-from habsuit.markrecap.analysis import Analysis
+from habsuit.errors import InputError
 from habsuit.markrecap.fitting import OK
+from habsuit.markrecap.model_set import FittedModels
 from habsuit.names import suggest
+from habsuit.wording import listed
 
 Per = Literal["suitable", "water"]
 
@@ -28,7 +29,7 @@ def check_area(area_ha: float | None, per: str | None) -> None:
         Estimate(0, low=0, high=0, area_ha=area_ha, per=per)  # type: ignore[arg-type]
 
 
-def chosen_period(analysis: Analysis, period: str | None) -> pd.Series:
+def chosen_period(analysis: FittedModels, period: str | None) -> pd.Series:
     """The averaged abundance of a period; by default, of the last in which it is sound."""
     totals = analysis.abundance[analysis.abundance["group"] == ""].set_index("period", drop=False)
     if totals.empty:
@@ -48,7 +49,7 @@ def chosen_period(analysis: Analysis, period: str | None) -> pd.Series:
 
 
 def as_estimate(
-    analysis: Analysis,
+    analysis: FittedModels,
     period: str | None = None,
     stream: str | None = None,
     area_ha: float | None = None,

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from habsuit.markrecap.captures import LARGEST_LOG_SIGMA, Patterns, sigma_of
 from habsuit.markrecap.histories import Histories, merged, refuse, sums
 from habsuit.markrecap.likelihood import Likelihood, any_capture
 from habsuit.markrecap.optimise import Maximum, maximise, starting_point
 from habsuit.markrecap.structure import Structure
+from habsuit.markrecap.within_period import LARGEST_LOG_SIGMA, Patterns, sigma_of
 from habsuit.units import Bools, Floats
 
 OK, FIXED = "ok", "fixed"
@@ -26,7 +26,7 @@ class Fit:
     likelihood: Likelihood
     maximum: Maximum
 
-    def spread(self, gradients: Floats) -> tuple[Floats, Bools]:
+    def standard_errors(self, gradients: Floats) -> tuple[Floats, Bools]:
         """The standard errors of some quantities, and whether each drifts where all is flat."""
         drift = np.linalg.norm(gradients @ (self.maximum.flat * self.maximum.slack), axis=-1)
         size = np.linalg.norm(gradients, axis=-1)
@@ -79,7 +79,7 @@ def parameters(fit: Fit, fish: pd.DataFrame, groups: list[str]) -> pd.DataFrame:
 
 def _from_links(fit: Fit, name: str, gradients: Floats) -> pd.DataFrame:
     link = gradients @ fit.maximum.theta
-    se, drifts = fit.spread(gradients)
+    se, drifts = fit.standard_errors(gradients)
     if name == "sigma":
         value = slope = sigma_of(link)
         edge = (drifts & (link < -3)) | (link < -6) | (link >= LARGEST_LOG_SIGMA)
@@ -114,7 +114,7 @@ def coefficients(fit: Fit) -> pd.DataFrame:
         terms += predictor.names
     gradients = np.concatenate(blocks)
     size = np.linalg.norm(gradients, axis=1)
-    se, drifts = fit.spread(gradients / size[:, None])
+    se, drifts = fit.standard_errors(gradients / size[:, None])
     table = _judged(fit, gradients @ fit.maximum.theta, se * size, np.where(drifts, CONFOUNDED, OK))
     table["status"] = table["status"].replace(CONFOUNDED, "not estimable")
     return pd.DataFrame({"parameter": names, "term": terms}).join(table)
@@ -146,7 +146,7 @@ def abundance(fit: Fit, histories: Histories) -> pd.DataFrame:
             p_star = any_capture(logs[pattern])
             n, variance = float(count @ (1 / p_star)), count * (1 - p_star) / p_star**2
             gradient = structure.pull_back(back(sums(pattern, variance, len(logs))))
-            relative, drifts = fit.spread(gradient / n)
+            relative, drifts = fit.standard_errors(gradient / n)
             se, status = np.sqrt(variance.sum() + (relative * n) ** 2), OK
             if p_star.min() < 1e-5 or (drifts and p_star.min() < 1e-3):
                 n, status = np.nan, BOUNDARY

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from habsuit.errors import InputError, Notes, counted
+from habsuit.errors import InputError, Notes
 from habsuit.units import Floats
+from habsuit.wording import counted
 
 # Fabrizio et al. (2018), Table 1: 34 collections of blue catfish from the James River.
 INTERCEPT, FISH_PER_LB, VALID_LB = 64.889, 1.223, (217.0, 1409.0)

@@ -9,9 +9,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from habsuit.errors import InputError, Problems, counted, listed
+from habsuit.errors import InputError, Problems
 from habsuit.markrecap.schedule import Design, Schedule, check_design, make_schedule
 from habsuit.units import Bools, Floats, Ints
+from habsuit.wording import counted, listed
 
 UNSAMPLED, MISSED, CAUGHT = -1, 0, 1  # on an occasion
 UNSEEN, DEAD, RESIGHTED = 0, 1, 2  # in an interval

@@ -9,10 +9,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from habsuit.markrecap.captures import Patterns
 from habsuit.markrecap.histories import Histories, merged, sums
 from habsuit.markrecap.structure import Structure
 from habsuit.markrecap.survival import TINY, Chain
+from habsuit.markrecap.within_period import Patterns
 from habsuit.units import Floats, Ints
 
 

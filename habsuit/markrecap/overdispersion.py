@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit, xlogy
 
-from habsuit.errors import InputError, listed
+from habsuit.errors import InputError
 from habsuit.markrecap.fitting import Fit
 from habsuit.markrecap.histories import (
     CAUGHT,
@@ -22,9 +22,10 @@ from habsuit.markrecap.histories import (
 )
 from habsuit.markrecap.likelihood import Likelihood
 from habsuit.markrecap.optimise import descend
-from habsuit.markrecap.simulate import simulate_cohorts
+from habsuit.markrecap.simulation import simulate_cohorts
 from habsuit.progress import Progress, silently
 from habsuit.units import Floats, Ints
+from habsuit.wording import listed
 
 _SCOUTS = 12  # simulations at each doubling of c, to find where the grid should lie
 _GRID = 8

@@ -10,9 +10,10 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 import pandas as pd
 
-from habsuit.errors import InputError, Problems, counted, listed
+from habsuit.errors import InputError, Problems
 from habsuit.names import suggest
 from habsuit.units import Floats, Ints
+from habsuit.wording import counted, listed
 
 Design: TypeAlias = Literal["closed", "cjs", "robust", "barker-robust"]
 Covariates: TypeAlias = Mapping[str, Sequence[float | str]]

@@ -10,9 +10,8 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import logit
 
-from habsuit.errors import InputError, Problems, blame, listed
-from habsuit.markrecap.cells import Cells, cells_of
-from habsuit.markrecap.formula import (
+from habsuit.errors import InputError, Problems, blame
+from habsuit.markrecap.design_matrix import (
     Term,
     Variable,
     design_matrix,
@@ -22,9 +21,11 @@ from habsuit.markrecap.formula import (
 )
 from habsuit.markrecap.histories import Histories, refuse
 from habsuit.markrecap.model import PARAMETERS, USED, Model, Parameter
+from habsuit.markrecap.parameter_index import ParameterIndex, index_of
 from habsuit.markrecap.schedule import BUILT_IN
 from habsuit.names import suggest
 from habsuit.units import Floats, Ints
+from habsuit.wording import listed
 
 Links = dict[str, Floats]  # by parameter, classes × cells: logits, or the log of sigma
 
@@ -40,7 +41,7 @@ class Block:
     direction then moves the links by about 1, whatever the units of the covariates.
     """
 
-    cells: dict[str, Cells]
+    cells: dict[str, ParameterIndex]
     terms: tuple[Term, ...]
     individual: list[str]  # the covariates of fish that it uses
     centres: dict[str, float]
@@ -169,19 +170,19 @@ def _blocks(model: Model, histories: Histories) -> list[Block]:
         if name not in shared:
             rule: Parameter = getattr(model, name)
             with problems.gather(), blame(name):
-                cells = {name: cells_of(name, rule, histories)}
+                cells = {name: index_of(name, rule, histories)}
                 for other in (other for other, owner in shared.items() if owner == name):
                     own: Parameter = getattr(model, other)
                     if own.tie:
                         raise InputError(f"{other} shares its formula, so put the tie on {name}.")
                     both = rule.model_copy(update={"fixed": rule.fixed | own.fixed})
-                    cells[other] = cells_of(other, both, histories)
+                    cells[other] = index_of(other, both, histories)
                 blocks.append(_block(cells, rule.formula, histories))
     problems.raise_any()
     return blocks
 
 
-def _block(cells: dict[str, Cells], formula: str, histories: Histories) -> Block:
+def _block(cells: dict[str, ParameterIndex], formula: str, histories: Histories) -> Block:
     terms, has_intercept = parse_formula(formula)
     fish = histories.covariates
     times = pd.concat([one.variables[np.isnan(one.fixed)] for one in cells.values()])

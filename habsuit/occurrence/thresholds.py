@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import xlogy
 
-from habsuit.errors import counted, listed
-from habsuit.occurrence.use import Use
+from habsuit.occurrence.use_availability import Use
 from habsuit.units import Bools, Floats, Ints
+from habsuit.wording import counted, listed
 
 LEAST_SITES = 30
 LEAST_G = 10.0  # well above chi-square's 3.84, since up to a hundred thresholds are tried

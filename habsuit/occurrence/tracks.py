@@ -1,4 +1,4 @@
-"""The median of several passes along a survey track."""
+"""The median of several passes along a survey track, and the absences drawn beside it."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from habsuit.planar import norm, parts_of
+from habsuit.planar import lengths, norm, parts_of, segments_of
 from habsuit.units import Bools, Floats, Geometries, Geometry
 
 _STEP_M = 5.0
 _ROUNDS = 2  # the second round takes in passes that were too far from an outlying first one
+_TRIES = 200  # plots tried in each stretch
 
 
 def median_track(lines: Geometries, within_m: float) -> Geometry:
@@ -64,3 +65,38 @@ def _runs(xy: Floats, keep: Bools, shortest_m: float) -> list[Floats]:
     """The unbroken stretches that are kept, but for brief strays."""
     ends = np.flatnonzero(np.diff(keep, prepend=False, append=False)).reshape(-1, 2)
     return [xy[a:b] for a, b in ends if (b - a - 1) * _STEP_M >= shortest_m]
+
+
+def draw_absences(
+    track: Geometry,
+    water: Geometry,
+    captures: Floats,
+    rng: np.random.Generator,
+    *,
+    per_km: float,
+    within_m: float,
+    radius_m: float,
+) -> tuple[Floats, int]:
+    """The centre of one plot in each equal stretch of a track, and how many stretches have none.
+
+    A plot is a disc whose centre is in the water, at most ``within_m`` to either side of the
+    track, and which holds no capture.
+    """
+    segments = segments_of(track)
+    length = lengths(segments)
+    ends = np.cumsum(length)
+    count = max(round(ends[-1] / 1000 * per_km), 1)
+    plots, taken = np.full((count, 2), np.nan), cKDTree(captures)
+    shapely.prepare(water)
+    for _ in range(_TRIES):
+        if not len(todo := np.flatnonzero(np.isnan(plots[:, 0]))):
+            break
+        along = (todo + rng.random(len(todo))) / count * ends[-1]
+        at = np.minimum(np.searchsorted(ends, along), len(ends) - 1)
+        heading = (segments[at, 1] - segments[at, 0]) / length[at, None]
+        aside = heading[:, ::-1] * [1, -1] * rng.uniform(-within_m, within_m, (len(todo), 1))
+        xy = segments[at, 1] - heading * (ends[at] - along)[:, None] + aside
+        free = shapely.contains_xy(water, *xy.T) & (taken.query(xy)[0] > radius_m)
+        plots[todo[free]] = xy[free]
+    drawn = ~np.isnan(plots[:, 0])
+    return plots[drawn], int((~drawn).sum())

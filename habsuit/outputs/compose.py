@@ -6,9 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from habsuit.errors import counted
-from habsuit.outputs.blocks import Block, Bullets, Heading, Omitted, Picture, Section, Table
-from habsuit.outputs.page import Page
+from habsuit.outputs.render.blocks import Block, Bullets, Heading, Omitted, Picture, Section, Table
+from habsuit.outputs.render.page import Page
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections import (
     abundance,
@@ -22,7 +21,8 @@ from habsuit.outputs.sections import (
     record,
     tributary,
 )
-from habsuit.outputs.summary import headline
+from habsuit.outputs.sections.summary import headline
+from habsuit.wording import counted
 
 _STEPS = (habitat, abundance, occurrence, markrecap, capture)
 

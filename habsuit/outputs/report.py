@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from habsuit.outputs.compose import summary_page, tributary_page
-from habsuit.outputs.delimited import write_csv
-from habsuit.outputs.figures import as_png, finished
-from habsuit.outputs.filenames import file_stems, new_stem
-from habsuit.outputs.folder import OutputFolder, output_folder
-from habsuit.outputs.page import Page, Report, Saved
-from habsuit.outputs.pdf import write_pdf
+from habsuit.outputs.files.delimited import write_csv
+from habsuit.outputs.files.filenames import file_stems, new_stem
+from habsuit.outputs.files.folder import OutputFolder, output_folder
+from habsuit.outputs.files.saved_results import load_results, read_manifest, was_interrupted
+from habsuit.outputs.files.workbook import write_workbook
+from habsuit.outputs.render.figures import as_png, finished
+from habsuit.outputs.render.page import Page, Report, Saved
+from habsuit.outputs.render.pdf import write_pdf
+from habsuit.outputs.render.webpage import web_pages
 from habsuit.outputs.results import Results
-from habsuit.outputs.saved import load_results, read_manifest, was_interrupted
-from habsuit.outputs.webpage import web_pages
-from habsuit.outputs.workbook import write_workbook
 from habsuit.progress import Progress, silently
 
 _FOLDERS = ("figures/", "tributaries/")

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import expit, logit
 
-from habsuit.markrecap.captures import quadrature
-from habsuit.markrecap.intervals import abundance_interval, logit_interval
-from habsuit.markrecap.selection import akaike_weights, qaicc
+from habsuit.markrecap.estimates import abundance_interval, logit_interval
+from habsuit.markrecap.ranking import akaike_weights, qaicc
+from habsuit.markrecap.within_period import quadrature
 from habsuit.reproduce.comparison import Comparison, Paper
 
 _CITATION = "Fabrizio et al. (2018), Estuaries and Coasts 41:827–840"

@@ -11,7 +11,7 @@ from habsuit.abundance.references import form_groups, gather_bases
 from habsuit.abundance.settings import AbundanceSettings, Reference
 from habsuit.abundance.streams import StreamEstimates, estimate_streams
 from habsuit.errors import Notes
-from habsuit.inputs.periods import read_periods
+from habsuit.inputs.fish.periods import read_periods
 from habsuit.reproduce.comparison import Comparison, Paper
 from habsuit.samples import sample_path
 from habsuit.wording import fish, interval

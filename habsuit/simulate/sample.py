@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from habsuit.channel.model import Channel
+from habsuit.channel.indices import Channel
 from habsuit.channel.river import cut_river
 from habsuit.channel.settings import ChannelSettings
 from habsuit.errors import Notes
 from habsuit.habitat.criteria import Criteria
 from habsuit.habitat.suitability import reach_habitat, tributary_habitat
 from habsuit.planar import dissolve
-from habsuit.simulate import survey
+from habsuit.simulate import creek_surveys as survey
 from habsuit.simulate.estuary import EPSG, simulate_beds, simulate_estuary, simulate_shoreline
 from habsuit.units import hectares
 

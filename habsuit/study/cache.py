@@ -38,8 +38,8 @@ def code_digest() -> str:
         "channel/*.py",
         "habitat/*.py",
         "study/task.py",
-        "outputs/raster.py",
-        "outputs/palette.py",
+        "outputs/files/habitat_raster.py",
+        "outputs/render/palette.py",
     )
     files = [file for pattern in patterns for file in sorted(package.glob(pattern))]
     versions = np.__version__, scipy.__version__, shapely.geos_version, rasterio.__gdal_version__

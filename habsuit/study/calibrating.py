@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from habsuit.capture.calibration import Fitted, Posterior, with_columns
+from habsuit.capture.calibrate import Prepared, fit_calibration, prepare_fit, require_sampler
+from habsuit.capture.calibration import FittedCalibration, Posterior, with_columns
 from habsuit.capture.correction import Corrected, correct_catches
-from habsuit.capture.fitting import Prepared, fit_calibration, prepare_fit, require_sampler
 from habsuit.capture.settings import FitSettings
 from habsuit.errors import InputError, Notes
+from habsuit.inputs.capture.catch_to_correct import read_catch_to_correct, read_conditions
+from habsuit.inputs.capture.trial_tables import read_trial
 from habsuit.inputs.source import Input, as_source
-from habsuit.inputs.survey import read_catches, read_conditions
-from habsuit.inputs.trial import read_trial
 from habsuit.progress import Progress
 
 
@@ -36,7 +36,7 @@ class TrialFiles:
 
     def fit(
         self, prepared: Prepared, seed: int, simulated: bool, notes: Notes, progress: Progress
-    ) -> Fitted:
+    ) -> FittedCalibration:
         sources = {
             role: as_source(given) for role, given in vars(self).items() if given is not None
         }
@@ -76,13 +76,15 @@ def correct(
 ) -> Corrected:
     if not 0 <= min_length_mm < math.inf:
         raise InputError(f"min_length_mm is {min_length_mm:g}, but it should be 0 or more.")
-    catches, wanted = read_catches(survey, posterior, species, conditions, min_length_mm, notes)
+    catches, wanted = read_catch_to_correct(
+        survey, posterior, species, conditions, min_length_mm, notes
+    )
     return correct_catches(
         posterior, catches, wanted, min_length_mm=min_length_mm, seed=_seed(seed), notes=notes
     )
 
 
-def note_if_simulated(fitted: Fitted, notes: Notes) -> None:
+def note_if_simulated(fitted: FittedCalibration, notes: Notes) -> None:
     if fitted.simulated:
         notes.warn("The calibration was fitted to simulated data, and says nothing of real fish.")
 

@@ -12,18 +12,18 @@ from pyproj import CRS
 from habsuit.channel.points import place_points
 from habsuit.channel.river import River
 from habsuit.errors import InputError, Notes, Problems, blame
-from habsuit.inputs import counts
-from habsuit.inputs.geography import Draft, Geography, draft_geography
-from habsuit.inputs.layers import open_layer, reproject
-from habsuit.inputs.periods import read_periods
-from habsuit.inputs.points import open_points
+from habsuit.inputs.fish import counts
+from habsuit.inputs.fish.periods import read_periods
+from habsuit.inputs.maps.geography import Draft, Geography, draft_geography
+from habsuit.inputs.maps.layers import open_layer, reproject
+from habsuit.inputs.maps.points import open_points
 from habsuit.inputs.source import Source, label
 from habsuit.planar import as_area
 from habsuit.study.context import Plan
 from habsuit.study.file import load_study, salvage_study
 from habsuit.study.run import STEPS
-from habsuit.study.schema import Study
-from habsuit.study.steps import capture, markrecap
+from habsuit.study.schema.study import Study
+from habsuit.study.steps import abundance, capture, markrecap
 
 # These say that something is missing from a map or a file, which only a step can call a problem.
 _FOR_STEPS_TO_JUDGE = ("is not on the map", "it has no coordinates", "x and y have no CRS")
@@ -105,8 +105,11 @@ def _readers(
         ),
         ("harvest", lambda source: counts.read_harvest(source, notes)),
         ("effort", lambda source: counts.read_effort(source, notes)),
-        ("census", lambda source: counts.read_census(source, study.abundance.census_method, notes)),
-        ("removals", lambda source: counts.read_removals(source, notes)),
+        (
+            "census",
+            lambda source: abundance.census_estimates(source, study.abundance.census_method, notes),
+        ),
+        ("removals", lambda source: abundance.removal_estimates(source, notes)),
         *((role, points) for role in ("captures", "sites", "soundings")),
         ("tracks", lambda source: open_layer(source, "tracks", notes, shapes=["line"])),
         ("shoreline", lambda s: open_layer(s, "shoreline", notes, shapes=["line", "polygon"])),

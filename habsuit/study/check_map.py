@@ -15,18 +15,18 @@ from pyproj import CRS
 from habsuit.channel.points import place_points
 from habsuit.channel.river import River
 from habsuit.errors import InputError, Notes
-from habsuit.inputs.geography import Draft
-from habsuit.inputs.layers import Shape, open_layer, tidy_layer
-from habsuit.inputs.points import open_points
-from habsuit.outputs.figures import as_png, finished
-from habsuit.outputs.frame import Frame
-from habsuit.outputs.labels import place_labels
-from habsuit.outputs.maps import draw_map
-from habsuit.outputs.palette import COLOURS
-from habsuit.outputs.scene import MapLayer, Scene, Style
-from habsuit.outputs.single import single_file
+from habsuit.inputs.maps.geography import Draft
+from habsuit.inputs.maps.layers import Shape, open_layer, tidy_layer
+from habsuit.inputs.maps.points import open_points
+from habsuit.outputs.files.single_file import single_file
+from habsuit.outputs.render.figures import as_png, finished
+from habsuit.outputs.render.map_frame import Frame
+from habsuit.outputs.render.map_labels import place_labels
+from habsuit.outputs.render.map_picture import draw_map
+from habsuit.outputs.render.map_scene import MapLayer, Scene, Style
+from habsuit.outputs.render.palette import COLOURS
 from habsuit.study.check import Checked, sound_river
-from habsuit.study.schema import Study
+from habsuit.study.schema.study import Study
 from habsuit.units import Geometries, Geometry
 
 _AMISS = "#d7191c"
@@ -98,7 +98,9 @@ def _mouths(draft: Draft, river: River | None, faulty: list[str]) -> Iterator[Ma
         lines, dots = drawn[shapely.length(drawn) > 0], drawn[shapely.length(drawn) == 0]
         line = Style(line=colour, width=3.5 if amiss else 1.2)
         yield MapLayer("drawn", f"Mouth {label}", "line", line, lines)
-        yield MapLayer("pins", f"Mouth point {label}", "point", Style(colour, "#ffffff", 8), dots)
+        yield MapLayer(
+            "mouth_points", f"Mouth point {label}", "point", Style(colour, "#ffffff", 8), dots
+        )
 
 
 def _fieldwork(study: Study, draft: Draft) -> Iterator[MapLayer]:

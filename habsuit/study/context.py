@@ -8,12 +8,12 @@ from typing import TypeAlias
 
 from habsuit.abundance.estimate import Estimate
 from habsuit.errors import Notes
-from habsuit.inputs.geography import Geography
-from habsuit.outputs.folder import OutputFolder
+from habsuit.inputs.maps.geography import Geography
+from habsuit.outputs.files.folder import OutputFolder
 from habsuit.outputs.results import Results
 from habsuit.progress import Progress
 from habsuit.study.cache import Cache
-from habsuit.study.schema import Study
+from habsuit.study.schema.study import Study
 from habsuit.study.workers import Workers
 
 

@@ -10,7 +10,7 @@ from habsuit.errors import InputError, Notes, blame
 from habsuit.inputs.source import Source
 from habsuit.inputs.toml import read_toml
 from habsuit.settings import Settings
-from habsuit.study.schema import FORMAT_VERSION, Study
+from habsuit.study.schema.study import FORMAT_VERSION, Study
 
 
 def load_study(path: Path, notes: Notes) -> Study:

@@ -15,8 +15,8 @@ import shapely
 from habsuit.errors import InputError, Notes
 from habsuit.habitat.criteria import Criteria
 from habsuit.habitat.suitability import Overlay
-from habsuit.inputs.geography import Geography
-from habsuit.inputs.rasters import Selection
+from habsuit.inputs.maps.geography import Geography
+from habsuit.inputs.maps.rasters import Selection
 from habsuit.progress import Progress, silently
 from habsuit.study.cache import Cache, code_digest
 from habsuit.study.task import Mapped, RasterWanted, Task, map_tributary

@@ -5,13 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 
 from habsuit.errors import Notes, Problems
-from habsuit.inputs.geography import read_geography
-from habsuit.outputs.folder import output_folder
+from habsuit.inputs.maps.geography import read_geography
+from habsuit.outputs.files.folder import output_folder
 from habsuit.outputs.results import Results, current_versions
 from habsuit.progress import Progress, silently
 from habsuit.study.cache import Cache
 from habsuit.study.context import Plan, Run, Step, Work
-from habsuit.study.schema import Study
+from habsuit.study.schema.study import Study
 from habsuit.study.steps import abundance, capture, habitat, markrecap, occurrence
 from habsuit.study.workers import Workers
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from habsuit.channel.model import Channel
+from habsuit.channel.indices import Channel
 from habsuit.channel.tributary import Tributary
 from habsuit.habitat.criteria import THRESHOLDS, Criteria, variants
 from habsuit.habitat.profile import habitat_profile
@@ -20,7 +20,7 @@ from habsuit.habitat.suitability import (
     revised_habitat,
     tributary_habitat,
 )
-from habsuit.outputs.raster import habitat_geotiff
+from habsuit.outputs.files.habitat_raster import habitat_geotiff
 from habsuit.planar import as_area, dissolve
 from habsuit.units import Geometries, Geometry, hectares
 

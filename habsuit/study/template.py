@@ -11,7 +11,7 @@ from pydantic_core import to_jsonable_python
 
 from habsuit.inputs.source import Source
 from habsuit.settings import Settings
-from habsuit.study.schema import Study
+from habsuit.study.schema.study import Study
 
 
 def study_template() -> str:

@@ -4,7 +4,7 @@ import pytest
 import habsuit
 from habsuit import HabsuitWarning, sample_path
 from habsuit.errors import Notes
-from habsuit.inputs.counts import read_effort
+from habsuit.inputs.fish.counts import read_effort
 
 COUNTS = ["marked", "harvested", "caught", "recaptured"]
 

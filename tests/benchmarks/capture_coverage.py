@@ -20,12 +20,12 @@ import numpy as np
 import pandas as pd
 
 from habsuit.capture import sampler
+from habsuit.capture.calibrate import named_draws, posterior_of, prepare_fit
 from habsuit.capture.correction import correct_catches
-from habsuit.capture.fitting import named_draws, posterior_of, prepare_fit
 from habsuit.capture.settings import FitSettings
 from habsuit.errors import Notes
-from habsuit.inputs.conditions import as_variables
-from habsuit.inputs.trial import read_trial
+from habsuit.inputs.capture.conditions import as_variables
+from habsuit.inputs.capture.trial_tables import read_trial
 from habsuit.simulate.electrofishing import Design, simulate_survey, simulate_trial
 
 FISH = 1000  # of each species, in the later surveys

@@ -18,10 +18,10 @@ import numpy as np
 import pandas as pd
 
 from habsuit.capture import sampler
-from habsuit.capture.fitting import prepare_fit
+from habsuit.capture.calibrate import prepare_fit
 from habsuit.capture.settings import FitSettings
 from habsuit.errors import Notes
-from habsuit.inputs.trial import read_trial
+from habsuit.inputs.capture.trial_tables import read_trial
 from habsuit.simulate.electrofishing import Design, simulate_trial
 
 CHAINS, OUTSIDE, OCCASIONS = 2, 4, 4

@@ -9,7 +9,7 @@ from habsuit.abundance.references import form_groups, gather_bases
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.abundance.streams import estimate_streams
 from habsuit.errors import Notes
-from habsuit.simulate.studies import simulate_study
+from tests.simulators.window_studies import simulate_study
 
 # Reference creeks, true density, true CV between creeks.
 DESIGNS = [(creeks, density, 0.4) for creeks in (5, 2) for density in (2, 5, 12)]

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from habsuit import HotSpotSettings
-from habsuit.occurrence.hotspots.analysis import Analysis
+from habsuit.occurrence.hotspots.finder import HotSpotFinder
 from habsuit.occurrence.hotspots.gistar import confidence_bins, false_discovery_p
 
 REACH = shapely.box(0, 0, 3000, 300)
@@ -30,7 +30,7 @@ def rates(water, count, *, empty_cells, data_sets, shoal=0):
         xy = random_fish(rng, water, count)
         xy[:shoal] = rng.normal([1500, 150], 40, (shoal, 2))
         area = water if empty_cells else None
-        cells = Analysis(SETTINGS, rng).of_captures(xy, np.ones(count), area).places
+        cells = HotSpotFinder(SETTINGS, rng).of_captures(xy, np.ones(count), area).places
         z, p = (cells[name].to_numpy(float) for name in "zp")
         normal = confidence_bins(z, false_discovery_p(p))
         found.append([(normal >= 2).any(), (cells["bin"] >= 2).any()])

@@ -15,7 +15,7 @@ from habsuit import markrecap
 from habsuit.markrecap import Model
 from habsuit.markrecap.histories import subset
 from habsuit.markrecap.schedule import make_schedule
-from habsuit.markrecap.simulate import simulate_population
+from habsuit.markrecap.simulation import simulate_population
 from tests.markrecap.catfish import CATFISH_MODELS, TOP, read_catfish
 
 CATFISH = Path(__file__).parents[3] / "shared/data/markrecap/catfish_reconstructed/histories.csv"

@@ -12,7 +12,7 @@ import numpy as np
 from habsuit import markrecap
 from habsuit.markrecap import Model
 from habsuit.markrecap.schedule import make_schedule
-from habsuit.markrecap.simulate import simulate_population
+from habsuit.markrecap.simulation import simulate_population
 
 BARKER = {"S": 0.65, "r": 0.3, "R": 0.1, "R_prime": 0.05, "p": 0.3, "sigma": 0.6}
 STAYING = Model(F=1, a_double_prime=1, a_prime=1, sigma="1")

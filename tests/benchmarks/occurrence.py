@@ -15,10 +15,10 @@ from scipy.special import ndtr
 import habsuit
 from habsuit import OccurrenceSettings, habitat_use
 from habsuit.occurrence.lattice import scatter
-from habsuit.occurrence.probit.design import Predictors
 from habsuit.occurrence.probit.fit import fit_probit
+from habsuit.occurrence.probit.predictors import Predictors
 from habsuit.occurrence.thresholds import propose_thresholds
-from habsuit.occurrence.use import Use
+from habsuit.occurrence.use_availability import Use
 
 MAP = {"water": "river.gpkg", "mouths": "mouths.gpkg", "sav": "sav.gpkg"}
 MAP = {role: habsuit.sample_path(name) for role, name in MAP.items()}

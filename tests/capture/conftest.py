@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 
 from habsuit import sample_path
-from habsuit.capture.fitting import prepare_fit
+from habsuit.capture.calibrate import prepare_fit
 from habsuit.capture.settings import FitSettings
 from habsuit.errors import Notes
-from habsuit.inputs.trial import read_trial
+from habsuit.inputs.capture.trial_tables import read_trial
 
 
 def table(columns, *rows):

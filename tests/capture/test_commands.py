@@ -11,7 +11,7 @@ import pytest
 
 import habsuit
 from habsuit import capture, sample_path
-from habsuit.study.capture_sample import sample_tables
+from habsuit.study.write_capture_sample import sample_tables
 
 CALIBRATION, SURVEY = sample_path("capture/calibration.json"), sample_path("capture/survey.csv")
 TABLES = ("subunits", "occasions", "captures", "fixes")
@@ -90,7 +90,7 @@ def test_without_the_extra_only_fitting_is_refused(tmp_path):
 
 
 def test_a_corrected_catch_is_a_studys_density(cli, study, tmp_path):
-    from habsuit.outputs.saved import load_results
+    from habsuit.outputs.files.saved_results import load_results
     from habsuit.outputs.sections.capture import methods, sections
 
     assert cli("run", study, "--out", tmp_path / "out", "--no-report").status == 0
@@ -101,7 +101,9 @@ def test_a_corrected_catch_is_a_studys_density(cli, study, tmp_path):
     assert results.totals["pooled_low"] < results.totals["pooled"] < results.totals["pooled_high"]
     (section,) = sections(results)
     pictures = [
-        block for block in section.blocks if isinstance(block, habsuit.outputs.blocks.Picture)
+        block
+        for block in section.blocks
+        if isinstance(block, habsuit.outputs.render.blocks.Picture)
     ]
     assert [len(picture.draw().axes) for picture in pictures] == [1, 2, 2]
     assert "simulated trial of 1,080 tagged fish" in section.blocks[0].text

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from habsuit import InputError
-from habsuit.capture.formula import parse
+from habsuit.capture.terms import parse
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.sparse.csgraph import dijkstra
 from shapely import LineString, Point, affinity, box
 
-from habsuit.channel.model import Channel
+from habsuit.channel.indices import Channel
 from habsuit.channel.tributary import Tributary
 
 

@@ -14,9 +14,9 @@ from habsuit import InputError
 from habsuit.channel.points import place_points
 from habsuit.channel.settings import ChannelSettings
 from habsuit.errors import Notes
-from habsuit.inputs.columns import Column
-from habsuit.inputs.geography import read_geography
-from habsuit.inputs.points import read_points
+from habsuit.inputs.maps.geography import read_geography
+from habsuit.inputs.maps.points import read_points
+from habsuit.inputs.tables.columns import Column
 from habsuit.study.file import load_study
 from tests.shapes import MOUTH, RECTANGLE, layer, write_creek
 

@@ -12,12 +12,12 @@ from pytest import approx
 
 from habsuit import InputError
 from habsuit.errors import Notes
-from habsuit.inputs.columns import Column, take_columns
-from habsuit.inputs.degrees import degrees
-from habsuit.inputs.periods import read_periods
-from habsuit.inputs.points import read_points
+from habsuit.inputs.fish.periods import read_periods
+from habsuit.inputs.maps.points import read_points
 from habsuit.inputs.source import Source
-from habsuit.inputs.values import PARSERS
+from habsuit.inputs.tables.columns import Column, take_columns
+from habsuit.inputs.tables.measures import degrees
+from habsuit.inputs.tables.parsers import PARSERS
 from habsuit.study.file import load_study
 
 

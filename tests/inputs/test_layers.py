@@ -15,7 +15,7 @@ import habsuit
 from habsuit import HabsuitWarning, InputError
 from habsuit.errors import Notes
 from habsuit.inputs import limits
-from habsuit.inputs.layers import read_layer
+from habsuit.inputs.maps.layers import read_layer
 from habsuit.inputs.source import Source
 from tests.shapes import MOUTH, RECTANGLE, layer
 

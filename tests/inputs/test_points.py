@@ -11,8 +11,8 @@ from pytest import approx
 import habsuit
 from habsuit import HabsuitWarning, InputError
 from habsuit.errors import Notes
-from habsuit.inputs.columns import Column
-from habsuit.inputs.points import open_points, read_points
+from habsuit.inputs.maps.points import open_points, read_points
+from habsuit.inputs.tables.columns import Column
 from tests.shapes import MOUTH, RECTANGLE, layer
 
 UTM = CRS(26918)

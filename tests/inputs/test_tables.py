@@ -12,10 +12,10 @@ from pandas.testing import assert_frame_equal
 from habsuit import InputError
 from habsuit.errors import Notes
 from habsuit.inputs import limits
-from habsuit.inputs.columns import Column
-from habsuit.inputs.periods import STREAM, read_periods
+from habsuit.inputs.fish.periods import STREAM, read_periods
 from habsuit.inputs.source import Source
-from habsuit.inputs.tables import read_cells, read_table
+from habsuit.inputs.tables.columns import Column
+from habsuit.inputs.tables.reader import read_cells, read_table
 
 COLUMNS = (
     STREAM,

@@ -8,9 +8,9 @@ from pytest import approx
 
 from habsuit import InputError
 from habsuit.errors import Notes
-from habsuit.inputs.columns import Column, take_columns
-from habsuit.inputs.origin import remember
 from habsuit.inputs.source import Source
+from habsuit.inputs.tables.columns import Column, take_columns
+from habsuit.inputs.tables.origin import remember
 
 NAMES = {"length_mm": "length_mm", "depth_m": "depth_m", "hours": "effort", "share": "cover"}
 DAYS = [dt.datetime(2013, 5, 21), dt.datetime(2013, 6, 4)]

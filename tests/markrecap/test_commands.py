@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from habsuit import sample_path
-from habsuit.outputs.saved import load_results
+from habsuit.outputs.files.saved_results import load_results
 from habsuit.outputs.sections import markrecap as markrecap_section
 
 HISTORIES, MODELS = (sample_path(f"markrecap/{n}") for n in ("histories.csv", "models.toml"))

@@ -9,9 +9,9 @@ from scipy.special import expit
 
 from habsuit import HabsuitWarning, InputError, markrecap, sample_path
 from habsuit.markrecap import Model, Parameter, optimise
+from habsuit.markrecap.ranking import average
 from habsuit.markrecap.schedule import make_schedule
-from habsuit.markrecap.selection import average
-from habsuit.markrecap.simulate import simulate_population
+from habsuit.markrecap.simulation import simulate_population
 from habsuit.reproduce.fabrizio import paper
 
 

@@ -13,7 +13,7 @@ from habsuit.markrecap import Model
 from habsuit.markrecap.histories import merged
 from habsuit.markrecap.likelihood import Likelihood
 from habsuit.markrecap.model import OPEN
-from habsuit.markrecap.simulate import simulate_cohorts
+from habsuit.markrecap.simulation import simulate_cohorts
 from habsuit.markrecap.structure import Structure
 
 EVERYTHING = Model(**dict.fromkeys(OPEN, "period"), p="occasion", c="occasion", sigma="period")

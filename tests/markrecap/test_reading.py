@@ -5,7 +5,7 @@ import pytest
 
 from habsuit import HabsuitWarning, InputError, markrecap, sample_path
 from habsuit.markrecap import Model
-from habsuit.simulate.tagging import simulate_tagging
+from tests.simulators.summer_tagging import simulate_tagging
 
 BARKER = {"design": "barker-robust", "secondaries": [2, 2]}
 

@@ -8,7 +8,7 @@ from shapely import box
 
 from habsuit import Criteria, OccurrenceSettings, habitat_use
 from habsuit.occurrence.thresholds import propose_thresholds
-from habsuit.occurrence.use import Use
+from habsuit.occurrence.use_availability import Use
 from tests.shapes import MOUTH, RECTANGLE, layer
 
 BEDS = shapely.union_all([box(x, 60, x + 100, 140) for x in range(100, 1300, 200)])

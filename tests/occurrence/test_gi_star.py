@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from habsuit.occurrence.hotspots import gistar
-from habsuit.occurrence.hotspots.links import Links
-from habsuit.occurrence.hotspots.moran import Correlogram
+from habsuit.occurrence.hotspots.band import Correlogram
+from habsuit.occurrence.hotspots.neighbours import Links
 
 
 def by_formula(xy, values, band_m):

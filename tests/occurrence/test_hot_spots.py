@@ -10,8 +10,8 @@ from shapely import box
 
 from habsuit import HotSpotSettings, InputError, hot_spots
 from habsuit.occurrence.hotspots import band
-from habsuit.occurrence.hotspots.clusters import cluster_means, clusters
-from habsuit.occurrence.hotspots.detours import detours_m
+from habsuit.occurrence.hotspots.by_season import cluster_means, clusters
+from habsuit.occurrence.hotspots.neighbours import detours_m
 from tests import shapes
 from tests.benchmarks.hotspots_chance import REACH, rates
 

@@ -8,11 +8,17 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from habsuit import InputError, probit
-from habsuit.occurrence.folds import block_folds
-from habsuit.occurrence.probit.design import Predictors
 from habsuit.occurrence.probit.fit import fit_probit
-from habsuit.occurrence.probit.metrics import auc, best_cutoff, boyce, tss
-from habsuit.occurrence.probit.validation import cross_validate, residual_moran
+from habsuit.occurrence.probit.predictors import Predictors
+from habsuit.occurrence.probit.validation import (
+    auc,
+    best_cutoff,
+    block_folds,
+    boyce,
+    cross_validate,
+    residual_moran,
+    tss,
+)
 
 TRUE = np.array([0.8, -0.3, -1.6, 1.3, 0.3, -0.4])
 

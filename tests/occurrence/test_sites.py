@@ -11,10 +11,9 @@ from scipy.spatial.distance import cdist
 from shapely import LineString, box
 
 from habsuit import InputError, OccurrenceSettings, habitat_use
-from habsuit.occurrence.absences import draw_absences
-from habsuit.occurrence.describe import sav_odds, site_summary
 from habsuit.occurrence.lattice import cells_touching
-from habsuit.occurrence.tracks import median_track
+from habsuit.occurrence.site_summary import sav_odds, site_summary
+from habsuit.occurrence.tracks import draw_absences, median_track
 from tests.shapes import MOUTH, RECTANGLE, half_ring, layer
 
 QUICK = OccurrenceSettings(probability_raster=False)

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image, ImageColor
 from pytest import approx
 
-from habsuit.outputs.palette import COLOURS
+from habsuit.outputs.render.palette import COLOURS
 from tests.outputs.river import LENGTHS_M, NAMES
 
 playwright = pytest.importorskip("playwright.sync_api")

@@ -15,10 +15,10 @@ from shapely import box
 
 import habsuit
 from habsuit.api.plots import plot_habitat, plot_population
-from habsuit.outputs.frame import Frame
-from habsuit.outputs.palette import COLOURS
-from habsuit.outputs.scene import river_scene, tributary_scene
-from habsuit.outputs.strips import strips
+from habsuit.outputs.render.map_frame import Frame
+from habsuit.outputs.render.map_scene import river_scene, tributary_scene
+from habsuit.outputs.render.map_strips import strips
+from habsuit.outputs.render.palette import COLOURS
 from tests import shapes
 from tests.outputs.river import NAMES
 

@@ -15,12 +15,12 @@ from shapely import box
 import habsuit
 from habsuit.errors import Notes
 from habsuit.outputs import compose
-from habsuit.outputs.blocks import Omitted, Section, Table
-from habsuit.outputs.folder import output_folder
+from habsuit.outputs.files.folder import output_folder
+from habsuit.outputs.files.saved_results import load_results
+from habsuit.outputs.files.workbook import write_workbook
+from habsuit.outputs.render.blocks import Omitted, Section, Table
 from habsuit.outputs.report import write_report
-from habsuit.outputs.saved import load_results
 from habsuit.outputs.sections import answer, caveats, markrecap
-from habsuit.outputs.workbook import write_workbook
 from tests import shapes
 from tests.outputs.river import LENGTHS_M, NAMES, TITLE, WIDTH_M, WebPage
 

@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 
 import habsuit
 from habsuit.errors import Notes
-from habsuit.outputs.folder import output_folder
+from habsuit.outputs.files.folder import output_folder
+from habsuit.outputs.files.saved_results import load_results
 from habsuit.outputs.results import Results, current_versions, to_json
-from habsuit.outputs.saved import load_results
 from tests import shapes
 
 

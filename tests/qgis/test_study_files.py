@@ -6,11 +6,11 @@ import pytest
 
 from habsuit import wording
 from habsuit.errors import Notes
-from habsuit.outputs import palette
+from habsuit.outputs.render import palette
 from habsuit.samples import sample_path
 from habsuit.settings import group_in
-from habsuit.study import schema
 from habsuit.study.file import load_study
+from habsuit.study.schema import study as schema
 from QGIS_plugin.habsuit_qgis.errors import Problem
 from QGIS_plugin.habsuit_qgis.project import palette as plugin_palette
 from QGIS_plugin.habsuit_qgis.study import file, form

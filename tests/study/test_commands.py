@@ -18,7 +18,7 @@ from pytest import approx
 from shapely import LineString, box
 
 import habsuit
-from habsuit.study.schema import Study
+from habsuit.study.schema.study import Study
 from habsuit.study.template import study_template
 from tests import shapes
 from tests.shapes import MOUTH, ORIGIN, RECTANGLE, layer

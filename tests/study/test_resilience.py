@@ -15,8 +15,8 @@ import pytest
 from pytest import approx
 from shapely import LineString, affinity, box
 
-from habsuit.outputs import swap
-from habsuit.outputs.folder import output_folder
+from habsuit.outputs.files import swap
+from habsuit.outputs.files.folder import output_folder
 from habsuit.study import mapping
 from habsuit.study.workers import Workers
 from tests import shapes

@@ -23,7 +23,7 @@ def test_the_demo_finds_the_true_population_and_reruns_without_geometry(cli, tmp
     assert set(pd.read_csv(tmp_path / "tributaries.csv").data) == {"simulated"}
     assert "Simulated data" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
-    monkeypatch.delattr("habsuit.channel.model.Crosswise")
+    monkeypatch.delattr("habsuit.channel.indices.MidChannel")
     assert cli("run", sample_path(), "--no-report", "--jobs", 1, "--out", tmp_path).status == 0
     assert json.loads((tmp_path / "results.json").read_text())["totals"] == results["totals"]
 

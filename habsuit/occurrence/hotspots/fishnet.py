@@ -1,4 +1,4 @@
-"""Square cells laid over points."""
+"""Square cells laid over points, at a scale set by how far apart the points lie."""
 
 from __future__ import annotations
 
@@ -6,13 +6,43 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from habsuit.errors import InputError
 from habsuit.occurrence.lattice import cells_touching, points_in_cells
-from habsuit.units import M2_PER_HA, Floats, Geometries, Geometry, Ints
+from habsuit.units import M2_PER_HA, Bools, Floats, Geometries, Geometry, Ints
 
+ROUNDING_M = 1e-6  # distances that differ by less are the same distance
 MOST_CELLS = 1_000_000
 _PROBES = 4  # along a cell's side, to find how much of it was surveyed
+
+
+def nearest_distances(xy: Floats, outlier_sd: float) -> tuple[Floats, Bools]:
+    """The nearest-neighbour distances of distinct places, and which points are outliers.
+
+    The distances leave the outliers out. They are empty if all points share one place.
+    """
+    places, place = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
+    if len(places) < 2:
+        return np.empty(0), np.zeros(len(xy), bool)
+    distinct = np.stack([places.real, places.imag], axis=1)
+    distance = cKDTree(distinct).query(distinct, k=[2])[0][:, 0]
+    far = distance - distance.mean() >= max(outlier_sd * distance.std(), ROUNDING_M)
+    return distance[~far], far[place]
+
+
+def cell_side_m(distances: Floats) -> float:
+    """The cell size that suits some nearest-neighbour distances.
+
+    >>> cell_side_m(np.array([4.0, 4.0, 7.0])), cell_side_m(np.array([1.0, 1.0, 10.0]))
+    (10.0, 16.0)
+    """
+    low, high = sorted((float(distances.mean()), float(np.median(distances))))
+    return high * max(2.0, high / low)
+
+
+def standard_distance_m(xy: Floats) -> float:
+    return float(np.sqrt(xy.var(axis=0).sum()))
 
 
 @dataclass(frozen=True)

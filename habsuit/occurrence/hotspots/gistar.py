@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from habsuit.occurrence.hotspots.links import Links
+from habsuit.occurrence.hotspots.neighbours import Links
 from habsuit.units import Floats, Ints
 
 LEVELS = (0.10, 0.05, 0.01)  # of bins 1, 2 and 3

@@ -8,6 +8,11 @@ from pydantic import Field
 
 from habsuit.settings import Settings
 
+CHANCE_CAUTION = (
+    "The paper's test can find hot spots among fish placed at random. The calibrated test guards "
+    "against that"
+)
+
 
 class HotSpotSettings(Settings):
     """Hot spots. Whatever is left unset is chosen from the data, and reported."""

@@ -10,27 +10,56 @@ import numpy as np
 import pandas as pd
 import scipy
 from scipy import special
+from scipy.optimize import linprog
 
-from habsuit.errors import counted, listed
-from habsuit.occurrence.probit.design import TERMS, Design, Predictors
-from habsuit.occurrence.probit.separation import (
-    TOLERANCE,
-    determined_columns,
-    independent_columns,
-    separated_sites,
-)
+from habsuit.occurrence.probit.predictors import TERMS, Predictors, ProbitDesign
 from habsuit.units import Bools, Floats
+from habsuit.wording import counted, listed
 
+TOLERANCE = 1e-6
 Status = Literal["fitted", "partly separated", "separated", "too few sites", "not converged"]
 ESTIMATES = ("estimate", "se", "low", "high", "p")
 LEAST_OF_EACH = 5  # presences, and absences
+
+
+def separated_sites(terms: Floats, present: Bools) -> tuple[Bools, Floats]:
+    """The sites that can be foretold perfectly, and a direction of the coefficients that does so.
+
+    Along such a direction no site fits worse and these fit ever better, so the likelihood has no
+    peak. Finding one is a linear programme. The terms should be of similar size.
+    """
+    signed = terms * np.where(present, 1.0, -1.0)[:, None]
+    separated, direction = np.zeros(len(terms), bool), np.zeros(terms.shape[1])
+    while not separated.all():
+        gain = signed[~separated].sum(axis=0)
+        best = linprog(-gain, A_ub=-signed, b_ub=np.zeros(len(signed)), bounds=(-1, 1))
+        if not best.success or not (more := ~separated & (signed @ best.x > TOLERANCE)).any():
+            break
+        separated, direction = separated | more, direction + best.x
+    return separated, direction
+
+
+def independent_columns(terms: Floats) -> Bools:
+    """The columns that add something to those before them."""
+    keep = np.zeros(terms.shape[1], bool)
+    for column in range(len(keep)):
+        keep[column] = True
+        keep[column] = np.linalg.matrix_rank(terms[:, keep], rtol=1e-9) == keep.sum()
+    return keep
+
+
+def determined_columns(terms: Floats) -> Bools:
+    """The columns that the others cannot stand in for, whose coefficients these rows settle."""
+    rank = np.linalg.matrix_rank(terms, rtol=1e-9)
+    others = (np.delete(terms, column, axis=1) for column in range(terms.shape[1]))
+    return np.array([np.linalg.matrix_rank(rest, rtol=1e-9) < rank for rest in others])
 
 
 @dataclass(frozen=True)
 class Curve:
     """What it takes to predict."""
 
-    design: Design
+    design: ProbitDesign
     weights: pd.Series
     separating: pd.Series
 
@@ -45,7 +74,7 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Model:
+class ProbitModel:
     status: Status
     message: str
     presences: int
@@ -73,15 +102,15 @@ class Model:
         }
 
 
-def fit_probit(sites: pd.DataFrame, predictors: Predictors) -> Model:
+def fit_probit(sites: pd.DataFrame, predictors: Predictors) -> ProbitModel:
     """Fit sites that lack no predictor. Trouble becomes the model's status, not an error."""
     present = sites["present"].to_numpy(bool)
     counts = int(present.sum()), int((~present).sum())
     if min(counts) < LEAST_OF_EACH:
         found = f"{counted(counts[0], 'presence')} and {counted(counts[1], 'absence')}"
         message = f"It has {found}, and needs {LEAST_OF_EACH} of each."
-        return Model("too few sites", message, *counts)
-    design = Design(sites, predictors)
+        return ProbitModel("too few sites", message, *counts)
+    design = ProbitDesign(sites, predictors)
     terms = design.terms(sites)
     scale = terms.abs().max().replace(0, 1)
     varies = independent_columns((terms / scale).to_numpy())
@@ -97,18 +126,18 @@ def fit_probit(sites: pd.DataFrame, predictors: Predictors) -> Model:
     if separated.any():
         said.append(_separation(names[~finite], present[separated], len(present)))
         if not np.isin(x[:, ~finite], (0, 1)).all() or not rest.any():
-            return Model("separated", " ".join(said), *counts)
+            return ProbitModel("separated", " ".join(said), *counts)
     used = independent_columns(x[rest])
     fitted = _maximise(x[rest][:, used], present[rest])
     if fitted is None:
         message = "The fit did not converge, so it needs fewer covariates or more sites."
-        return Model("not converged", message, *counts)
+        return ProbitModel("not converged", message, *counts)
     estimate, se = np.zeros((2, len(names)))
     estimate[used], se[used] = fitted.params / scale[used], fitted.bse / scale[used]
     if min(counts) < 5 * (len(names) - 1):
         rarer = "presences" if counts[0] < counts[1] else "absences"
         said.append(f"With under five {rarer} for each predictor, the intervals are rough.")
-    return Model(
+    return ProbitModel(
         "partly separated" if separated.any() else "fitted",
         " ".join(said),
         *counts,

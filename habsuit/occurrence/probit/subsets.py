@@ -11,23 +11,24 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from habsuit.errors import Notes, counted, listed
-from habsuit.occurrence.probit.design import INTERACTION, Design, Predictors
-from habsuit.occurrence.probit.fit import ESTIMATES, Model, fit_probit
+from habsuit.errors import Notes
+from habsuit.occurrence.probit.fit import ESTIMATES, ProbitModel, fit_probit
+from habsuit.occurrence.probit.predictors import INTERACTION, Predictors, ProbitDesign
 from habsuit.occurrence.seasons import ALL, seasons_in
+from habsuit.wording import counted, listed
 
 _STRONG_CORRELATION = 0.7
 
 
 @dataclass(frozen=True)
-class Models:
+class ProbitModels:
     sites: pd.DataFrame  # those that were modelled
     predictors: Predictors
-    fits: dict[tuple[str | None, str], Model]  # by tributary and season; all data first
+    fits: dict[tuple[str | None, str], ProbitModel]  # by tributary and season; all data first
     correlations: pd.DataFrame
 
     @property
-    def overall(self) -> Model:
+    def overall(self) -> ProbitModel:
         return self.fits[None, ALL]
 
     def table(self) -> pd.DataFrame:
@@ -42,7 +43,7 @@ class Models:
         return pd.DataFrame(rows, columns=["model", "tributary", "season", "term", *ESTIMATES])
 
 
-def fit_models(sites: pd.DataFrame, predictors: Predictors, notes: Notes) -> Models:
+def fit_models(sites: pd.DataFrame, predictors: Predictors, notes: Notes) -> ProbitModels:
     """Fit every subset. One that cannot be fitted says why, and the others go on."""
     gaps = sites[predictors.columns].isna()
     if (lacking := gaps.any(axis=1)).any():
@@ -52,7 +53,7 @@ def fit_models(sites: pd.DataFrame, predictors: Predictors, notes: Notes) -> Mod
         )
     sites = sites[~lacking]
     fits = {key: fit_probit(subset, predictors) for key, subset in _subsets(sites)}
-    models = Models(sites, predictors, fits, _spearman(sites, predictors))
+    models = ProbitModels(sites, predictors, fits, _spearman(sites, predictors))
     if models.overall.message:
         notes.warn(f"Probit model of all data: {models.overall.message}")
     if troubled := [model.status for model in list(fits.values())[1:] if model.status != "fitted"]:
@@ -91,7 +92,7 @@ def _subsets(sites: pd.DataFrame) -> Iterator[tuple[tuple[str | None, str], pd.D
 def _spearman(sites: pd.DataFrame, predictors: Predictors) -> pd.DataFrame:
     rows = []
     if len(sites) > 2:
-        terms = Design(sites, predictors).terms(sites).drop(columns=INTERACTION)
+        terms = ProbitDesign(sites, predictors).terms(sites).drop(columns=INTERACTION)
         terms = terms.loc[:, np.ptp(terms.to_numpy(), axis=0) > 0]
         for one, other in combinations(terms, 2):
             if one.partition("=")[0] != other.partition("=")[0]:  # not levels of one category

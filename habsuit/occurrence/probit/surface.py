@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from habsuit.occurrence.probit.design import SAV_RANKS
 from habsuit.occurrence.probit.fit import Curve
+from habsuit.occurrence.probit.predictors import SAV_RANKS
 
 _STEPS = np.arange(21) / 20
 COVER_OF_RANK = dict(zip(SAV_RANKS, (0.0, 0.5, 1.0), strict=True))

@@ -1,4 +1,4 @@
-"""Tests of a probit model on sites that it has not seen, and of its residuals."""
+"""Tests of a probit model on blocks of the map that it has not seen, and of its residuals."""
 
 from __future__ import annotations
 
@@ -6,14 +6,96 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy.spatial import cKDTree
 
-from habsuit.occurrence.probit.design import Predictors
 from habsuit.occurrence.probit.fit import Curve, fit_probit
-from habsuit.occurrence.probit.metrics import auc, best_cutoff, boyce, tss
-from habsuit.units import Floats
+from habsuit.occurrence.probit.predictors import Predictors
+from habsuit.units import Bools, Floats, Ints
 
+_BLOCKS_A_FOLD = 6
+_SIDES_M = [step * 10**power for power in (4, 3, 2, 1) for step in (5, 3, 2, 1.5, 1)]
+_WINDOWS = 100
+_LEAST_FOR_BOYCE = 20
 NEIGHBOURS = 8
+
+
+def block_side_m(xy: Floats, folds: int) -> float:
+    """The largest round size that gives each fold several blocks with sites in them."""
+    fitting = (s for s in _SIDES_M if _blocks(xy, s).max() + 1 >= _BLOCKS_A_FOLD * folds)
+    return float(next(fitting, _SIDES_M[-1]))
+
+
+def block_folds(
+    xy: Floats, present: Bools, absent: Bools, side_m: float, folds: int, rng: np.random.Generator
+) -> Ints:
+    """Each place's fold. Blocks are dealt out so as to share presences and absences evenly."""
+    block = _blocks(xy, side_m)
+    kinds = present, absent, ~present & ~absent
+    shares = np.stack([np.bincount(block, kind) / max(kind.sum(), 1) for kind in kinds], axis=1)
+    order = rng.permutation(len(shares))
+    order = order[np.argsort(-shares[order].sum(axis=1), kind="stable")]
+    held, fold = np.zeros((folds, len(kinds))), np.zeros(len(shares), np.intp)
+    for at in order:
+        fold[at] = (held @ shares[at]).argmin()
+        held[fold[at]] += shares[at]
+    return fold[block]
+
+
+def _blocks(xy: Floats, side_m: float) -> Ints:
+    index = np.floor(xy / side_m)
+    return np.unique(index[:, 0] + 1j * index[:, 1], return_inverse=True)[1]
+
+
+def auc(predicted: Floats, present: Bools) -> float:
+    """The chance that a presence is ranked above an absence. Ties count half.
+
+    >>> auc(np.array([0.1, 0.4, 0.35, 0.8]), np.array([False, False, True, True]))
+    0.75
+    """
+    ones, zeros = int(present.sum()), int((~present).sum())
+    if not ones or not zeros:
+        return np.nan
+    return float(scipy.stats.rankdata(predicted)[present].sum() - ones * (ones + 1) / 2) / (
+        ones * zeros
+    )
+
+
+def tss(predicted: Floats, present: Bools, cutoff: float) -> float:
+    """The true skill statistic: sensitivity + specificity − 1."""
+    if present.all() or not present.any():
+        return np.nan
+    return float((predicted[present] >= cutoff).mean() - (predicted[~present] >= cutoff).mean())
+
+
+def best_cutoff(predicted: Floats, present: Bools) -> float:
+    """The cutoff with the highest true skill."""
+    cutoffs = np.unique(predicted)
+    ones, zeros = (
+        np.searchsorted(np.sort(predicted[rows]), cutoffs) / rows.sum()
+        for rows in (present, ~present)
+    )
+    return float(cutoffs[(zeros - ones).argmax()])
+
+
+def boyce(at_presences: Floats, at_background: Floats) -> float:
+    """The continuous Boyce index: do presences grow commoner as predictions rise?
+
+    It is the rank correlation between predictions and the ratio of presences to background, in
+    overlapping windows a tenth as wide as the background's range.
+    """
+    if min(len(at_presences), len(at_background)) < _LEAST_FOR_BOYCE:
+        return np.nan
+    width = np.ptp(at_background) / 10
+    starts = np.linspace(at_background.min(), at_background.max() - width, _WINDOWS)
+    found, expected = (
+        np.searchsorted(values, starts + width + 1e-12) - np.searchsorted(values, starts)
+        for values in (np.sort(at_presences), np.sort(at_background))
+    )
+    ratio = found[expected > 0] / expected[expected > 0]
+    if len(np.unique(ratio)) < 2:
+        return np.nan
+    return float(scipy.stats.spearmanr(starts[expected > 0], ratio)[0])
 
 
 def cross_validate(

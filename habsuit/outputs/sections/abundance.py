@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from habsuit.outputs.blocks import Block, Heading, Omitted, Paragraph, Section, Table
+from habsuit.outputs.render.blocks import Block, Heading, Omitted, Paragraph, Section, Table
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections.abundance_methods import methods
 from habsuit.outputs.sections.sensitivity import sensitivity_section

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from habsuit.outputs.blocks import Paragraph, Section
+from habsuit.outputs.render.blocks import Paragraph, Section
 from habsuit.outputs.results import Results
 
 _CITATIONS = {

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from habsuit.outputs.page import KeyFigure
+from habsuit.outputs.render.page import KeyFigure
 from habsuit.outputs.results import Results
 from habsuit.wording import fish, interval, rounded
 

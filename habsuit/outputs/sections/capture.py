@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from habsuit.capture.published import CITATION
-from habsuit.errors import counted
-from habsuit.outputs import capture
-from habsuit.outputs.blocks import Block, Omitted, Paragraph, Section
+from habsuit.outputs.render.blocks import Block, Omitted, Paragraph, Section
 from habsuit.outputs.results import Results
-from habsuit.wording import rounded
+from habsuit.outputs.sections import capture_tables as capture
+from habsuit.wording import counted, rounded
 
 _TITLE = "Capture probability"
 

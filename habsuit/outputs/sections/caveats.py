@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from habsuit.errors import Note, counted, listed
-from habsuit.outputs.blocks import Block, Bullets, Heading, Section
+from habsuit.errors import Note
+from habsuit.outputs.render.blocks import Block, Bullets, Heading, Section
 from habsuit.outputs.results import Results
+from habsuit.wording import counted, listed
 
 _AT_TOP = 6
 _TITLE = "Notes on the data"

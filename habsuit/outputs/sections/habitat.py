@@ -6,9 +6,17 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from habsuit.outputs.blocks import Block, Bullets, Omitted, Paragraph, Picture, Section, Table
-from habsuit.outputs.charts import habitat_chart
-from habsuit.outputs.palette import criterion_label
+from habsuit.outputs.render.blocks import (
+    Block,
+    Bullets,
+    Omitted,
+    Paragraph,
+    Picture,
+    Section,
+    Table,
+)
+from habsuit.outputs.render.charts import habitat_chart
+from habsuit.outputs.render.palette import criterion_label
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections.answer import area, share
 from habsuit.outputs.sections.overview import most_shown

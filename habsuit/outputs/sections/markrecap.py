@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from habsuit.errors import counted, listed
-from habsuit.outputs import markrecap_tables as written
-from habsuit.outputs.blocks import Block, Bullets, Omitted, Paragraph, Picture, Section
-from habsuit.outputs.palette import COLOURS, SERIES
+from habsuit.outputs.render.blocks import Block, Bullets, Omitted, Paragraph, Picture, Section
+from habsuit.outputs.render.palette import COLOURS, SERIES
 from habsuit.outputs.results import Results
-from habsuit.wording import fish, interval, rounded
+from habsuit.outputs.sections import markrecap_tables as written
+from habsuit.wording import counted, fish, interval, listed, rounded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

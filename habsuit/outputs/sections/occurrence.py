@@ -6,15 +6,23 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from habsuit.errors import counted, listed
 from habsuit.occurrence.seasons import ALL
-from habsuit.outputs.blocks import Block, Bullets, Omitted, Paragraph, Picture, Section
-from habsuit.outputs.occurrence import charts, maps, models, places, scores
-from habsuit.outputs.occurrence.methods import ALLOUCHE_2006, HIRZEL_2006, ORD_1995, paragraphs
-from habsuit.outputs.occurrence.words import number, p_value, percent
+from habsuit.outputs.render import hot_spot_maps as maps
+from habsuit.outputs.render import occurrence_charts as charts
+from habsuit.outputs.render.blocks import Block, Bullets, Omitted, Paragraph, Picture, Section
 from habsuit.outputs.results import Results
+from habsuit.outputs.sections import probit_tables as models
+from habsuit.outputs.sections import site_tables as places
+from habsuit.outputs.sections import validation_tables as scores
 from habsuit.outputs.sections.habitat import LOVE_2015
-from habsuit.wording import rounded
+from habsuit.outputs.sections.occurrence_methods import (
+    ALLOUCHE_2006,
+    HIRZEL_2006,
+    ORD_1995,
+    paragraphs,
+)
+from habsuit.outputs.sections.occurrence_words import number, p_value, percent
+from habsuit.wording import counted, listed, rounded
 
 _WHERE, _MODELS = "Where the fish were caught", "Probit models"
 _MOST_MAPPED = 4

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from functools import partial
 
-from habsuit.errors import counted
-from habsuit.outputs.blocks import Block, Picture, Section, Table
-from habsuit.outputs.charts import MOST_BARS, population_chart
-from habsuit.outputs.maps import draw_map
-from habsuit.outputs.page import Map
+from habsuit.outputs.render.blocks import Block, Picture, Section, Table
+from habsuit.outputs.render.charts import MOST_BARS, population_chart
+from habsuit.outputs.render.map_picture import draw_map
+from habsuit.outputs.render.map_scene import river_scene
+from habsuit.outputs.render.page import Map
 from habsuit.outputs.results import Results
-from habsuit.outputs.scene import river_scene
-from habsuit.outputs.summary import tributary_rows
+from habsuit.outputs.sections.summary import tributary_rows
+from habsuit.wording import counted
 
 
 def sections(results: Results) -> list[Section]:

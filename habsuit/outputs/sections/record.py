@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import PureWindowsPath
 
-from habsuit.outputs.blocks import Paragraph, Section, Table
+from habsuit.outputs.render.blocks import Paragraph, Section, Table
 from habsuit.outputs.results import Results
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from habsuit.outputs.blocks import Omitted, Paragraph, Section, Table
+from habsuit.outputs.render.blocks import Omitted, Paragraph, Section, Table
 from habsuit.outputs.results import Results
 from habsuit.wording import fish, rounded
 

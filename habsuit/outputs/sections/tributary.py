@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from functools import partial
 
-from habsuit.outputs.blocks import Block, Bullets, Picture, Section
-from habsuit.outputs.charts import profile_chart
-from habsuit.outputs.maps import draw_map
-from habsuit.outputs.page import Map
+from habsuit.outputs.render.blocks import Block, Bullets, Picture, Section
+from habsuit.outputs.render.charts import profile_chart
+from habsuit.outputs.render.map_picture import draw_map
+from habsuit.outputs.render.map_scene import criterion_styles, tributary_scene
+from habsuit.outputs.render.map_strips import strips
+from habsuit.outputs.render.page import Map
 from habsuit.outputs.results import Results
-from habsuit.outputs.scene import criterion_styles, tributary_scene
 from habsuit.outputs.sections import abundance, occurrence
 from habsuit.outputs.sections.answer import row_of, share
 from habsuit.outputs.sections.habitat import criteria_table
-from habsuit.outputs.strips import strips
 
 
 def sections(results: Results, name: str) -> list[Section]:

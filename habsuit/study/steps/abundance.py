@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from habsuit.abundance.assessment import assess, sensitivity
+from habsuit.abundance.catch_rate import catch_rates
+from habsuit.abundance.census import CensusMethod, census_estimate
+from habsuit.abundance.depletion import removal_estimate
 from habsuit.abundance.estimate import Estimate
-from habsuit.abundance.log import periods_from_log
 from habsuit.abundance.references import (
     Group,
     form_groups,
@@ -17,9 +19,11 @@ from habsuit.abundance.references import (
     place_stream,
 )
 from habsuit.abundance.streams import StreamEstimates, estimate_streams
-from habsuit.errors import InputError, Notes, Problems
-from habsuit.inputs import counts
-from habsuit.inputs.periods import read_periods
+from habsuit.abundance.window_counts import periods_from_log
+from habsuit.errors import InputError, Notes, Problems, blame
+from habsuit.inputs.fish import counts
+from habsuit.inputs.fish.periods import read_periods
+from habsuit.inputs.source import Source, label
 from habsuit.names import find_name, suggest
 from habsuit.study.context import Plan, Run, Work
 from habsuit.study.mapping import check_reaches
@@ -82,10 +86,10 @@ def _read(plan: Plan) -> _Data:
             )
     with problems.gather():
         if files.census:
-            data.estimates += counts.read_census(files.census, settings.census_method, notes)
+            data.estimates += census_estimates(files.census, settings.census_method, notes)
     with problems.gather():
         if files.removals:
-            data.estimates += counts.read_removals(files.removals, notes)
+            data.estimates += removal_estimates(files.removals, notes)
     problems.raise_any()
 
     if log and count_from_log and log.adults["tag"].notna().any():
@@ -100,8 +104,22 @@ def _read(plan: Plan) -> _Data:
     if periods is not None and len(periods):
         data.streams = estimate_streams(periods, settings, notes, is_whole=not files.periods)
     if effort is not None:
-        data.catch_rates = counts.catch_rates(effort, log, notes)
+        data.catch_rates = catch_rates(effort, log, notes)
     return data
+
+
+def census_estimates(source: Source, method: CensusMethod, notes: Notes) -> list[Estimate]:
+    streams = counts.read_census(source, notes)
+    with blame(label(source, "census")):
+        return [census_estimate(surveys, method, stream) for stream, surveys in streams]
+
+
+def removal_estimates(source: Source, notes: Notes) -> list[Estimate]:
+    estimates = []
+    for stream, catches in counts.read_removals(source, notes):
+        with blame(f"{label(source, 'removals')}, {stream}"):
+            estimates.append(removal_estimate(catches, notes, stream))
+    return estimates
 
 
 def _check_names(plan: Plan, data: _Data) -> None:

@@ -6,14 +6,15 @@ import pandas as pd
 
 from habsuit.abundance.estimate import Estimate
 from habsuit.abundance.references import place_stream
-from habsuit.capture.calibration import Fitted, Posterior
+from habsuit.capture.calibration import FittedCalibration, Posterior
 from habsuit.capture.correction import Corrected
-from habsuit.errors import InputError, Notes, blame, listed
-from habsuit.inputs.calibration import read_calibration
-from habsuit.outputs.calibration import write_calibration
+from habsuit.errors import InputError, Notes, blame
+from habsuit.inputs.capture.calibration_file import read_calibration
+from habsuit.outputs.files.calibration_json import write_calibration
 from habsuit.study.calibrating import TrialFiles, correct, note_if_simulated
 from habsuit.study.context import Plan, Run, Work
-from habsuit.study.sections.capture import CaptureSection
+from habsuit.study.schema.capture import CaptureSettings
+from habsuit.wording import listed
 
 
 def prepare(plan: Plan) -> Work | None:
@@ -37,7 +38,7 @@ def prepare(plan: Plan) -> Work | None:
     return lambda run: _record(run, saved, corrected)
 
 
-def _trial_files(section: CaptureSection) -> TrialFiles | None:
+def _trial_files(section: CaptureSettings) -> TrialFiles | None:
     tables = {name: getattr(section, name) for name in ("subunits", "occasions", "captures")}
     if not section.fixes and not any(tables.values()):
         if section.survey and not section.calibration:
@@ -77,7 +78,9 @@ def _corrected(
     return corrected, estimates
 
 
-def _record(run: Run, fitted: Fitted, found: tuple[Corrected, list[Estimate]] | None) -> None:
+def _record(
+    run: Run, fitted: FittedCalibration, found: tuple[Corrected, list[Estimate]] | None
+) -> None:
     run.results.tables |= {
         "capture_models": fitted.models,
         "capture_parameters": fitted.parameters,

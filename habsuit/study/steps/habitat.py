@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from habsuit.errors import InputError, Problems
 from habsuit.habitat.grid import Grid
-from habsuit.inputs.rasters import Range, Selection
-from habsuit.outputs.filenames import file_stems
+from habsuit.inputs.maps.rasters import Range, Selection
+from habsuit.outputs.files.filenames import file_stems
 from habsuit.study.context import Plan, Run, Work
 from habsuit.study.mapping import OwnCriterion, make_tasks, map_river, why_failed
 from habsuit.study.task import RasterWanted

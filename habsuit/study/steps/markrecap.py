@@ -6,14 +6,14 @@ from pathlib import Path
 
 from habsuit.abundance.estimate import Estimate
 from habsuit.errors import InputError, blame
-from habsuit.inputs.encounter_log import LogOptions
-from habsuit.inputs.model_file import read_candidates
-from habsuit.markrecap.analysis import Analysis, analyse
+from habsuit.inputs.fish.encounter_log import LogOptions
+from habsuit.inputs.fish.model_file import read_candidates
 from habsuit.markrecap.density import as_estimate, check_area, chosen_period
+from habsuit.markrecap.model_set import FittedModels, fit_model_set
 from habsuit.markrecap.schedule import Schedule
 from habsuit.names import find_name, suggest
 from habsuit.study.context import Plan, Run, Work
-from habsuit.study.sections.markrecap import MarkrecapSection
+from habsuit.study.schema.markrecap import MarkrecapSettings
 
 
 def prepare(plan: Plan) -> Work | None:
@@ -37,7 +37,7 @@ def prepare(plan: Plan) -> Work | None:
     _check_period(section.period, wanted.histories.schedule)
 
     def work(run: Run) -> None:
-        found = analyse(wanted, plan.notes, plan.study.seed, run.progress)
+        found = fit_model_set(wanted, plan.notes, plan.study.seed, run.progress)
         estimate = _estimate(found, plan, tributary)
         run.estimates.extend([estimate] if estimate else [])
         _record(found, estimate, section.period, run)
@@ -45,7 +45,7 @@ def prepare(plan: Plan) -> Work | None:
     return work
 
 
-def _models(section: MarkrecapSection) -> Path | tuple[str, ...]:
+def _models(section: MarkrecapSettings) -> Path | tuple[str, ...]:
     if bool(section.models) == bool(section.model_file):
         raise InputError('give either models, such as ["Mt"], or a model_file.')
     return section.model_file.path if section.model_file else section.models
@@ -70,7 +70,7 @@ def _check_period(period: str | None, schedule: Schedule) -> None:
         raise InputError(f"[markrecap]: the histories have no period {period!r}. {hint}")
 
 
-def _estimate(found: Analysis, plan: Plan, tributary: str | None) -> Estimate | None:
+def _estimate(found: FittedModels, plan: Plan, tributary: str | None) -> Estimate | None:
     section = plan.study.markrecap
     if tributary is None and section.area_ha is None:
         if len(found.abundance):
@@ -86,7 +86,7 @@ def _estimate(found: Analysis, plan: Plan, tributary: str | None) -> Estimate | 
         return None
 
 
-def _record(found: Analysis, estimate: Estimate | None, period: str | None, run: Run) -> None:
+def _record(found: FittedModels, estimate: Estimate | None, period: str | None, run: Run) -> None:
     schedule, tables = found.histories.schedule, run.results.tables
     tables["markrecap_models"] = found.models
     tables["markrecap_parameters"] = found.parameters

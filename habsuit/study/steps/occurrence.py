@@ -5,14 +5,14 @@ from __future__ import annotations
 import pandas as pd
 
 from habsuit.errors import InputError
-from habsuit.inputs.catches import Target
-from habsuit.outputs.filenames import file_stems
-from habsuit.outputs.occurrence.raster import write_probability_raster
+from habsuit.inputs.fish.catches import Target
+from habsuit.inputs.fish.field_survey import SurveyFiles, read_field_survey
+from habsuit.occurrence.findings import Findings
+from habsuit.occurrence.habitat_use import find_occurrence
+from habsuit.outputs.files.filenames import file_stems
+from habsuit.outputs.files.probability_raster import write_probability_raster
 from habsuit.study.context import Plan, Run, Work
-from habsuit.study.occurrence.analysis import find_occurrence
-from habsuit.study.occurrence.findings import Findings
-from habsuit.study.occurrence.survey import Files, read_survey
-from habsuit.study.schema import Study
+from habsuit.study.schema.study import Study
 
 _MUCH_OUTSIDE = 0.1
 
@@ -27,7 +27,9 @@ def prepare(plan: Plan) -> Work | None:
         )
     target, snap_m = Target(study.species, study.adult_length_mm), study.channel.point_snap_m
     try:
-        survey = read_survey(files, target, geography, study.occurrence, snap_m, study.seed, notes)
+        survey = read_field_survey(
+            files, target, geography, study.occurrence, snap_m, study.seed, notes
+        )
     except InputError as error:
         # A log of tags is of use for abundance even where it gives no positions.
         optional = study.occurrence.use == "auto" and not files.recorded and files.tracks is None
@@ -39,7 +41,14 @@ def prepare(plan: Plan) -> Work | None:
     def work(run: Run) -> None:
         results = run.results
         found = find_occurrence(
-            survey, geography, results.layers, study.habitat, notes, run.progress, run.cache
+            survey,
+            geography.river,
+            geography.beds,
+            results.layers,
+            study.habitat,
+            notes,
+            run.progress,
+            run.cache.array,
         )
         if found is None:
             return
@@ -55,7 +64,7 @@ def prepare(plan: Plan) -> Work | None:
     return work
 
 
-def _files(study: Study) -> Files | None:
+def _files(study: Study) -> SurveyFiles | None:
     inputs, use = study.inputs, study.occurrence.use
     recorded = use == "sites" or (use == "auto" and inputs.sites is not None)
     catches = inputs.sites if recorded else inputs.captures
@@ -64,7 +73,9 @@ def _files(study: Study) -> Files | None:
     if catches is None or use == "none":
         return None
     has_sav = inputs.sav is not None
-    return Files(catches, recorded, inputs.tracks, inputs.shoreline, inputs.soundings, has_sav)
+    return SurveyFiles(
+        catches, recorded, inputs.tracks, inputs.shoreline, inputs.soundings, has_sav
+    )
 
 
 def _write_rasters(found: Findings, plan: Plan, run: Run) -> None:

@@ -1,0 +1,137 @@
+"""Distance from the mouth through water, measured on the polygon itself and not on a grid."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from habsuit.channel.contour import find_zeros
+from habsuit.channel.shortest_paths import funnels_from_mouth
+from habsuit.channel.tributary import Outline
+from habsuit.planar import TOUCH_M, as_area, cross, norm, parts_of
+from habsuit.units import Floats, Geometry, Ints
+
+
+class WaterDistance:
+    """Shortest distances from a tributary's mouth. They are NaN in detached water."""
+
+    def __init__(self, outline: Outline) -> None:
+        triangles = parts_of(shapely.constrained_delaunay_triangles(outline.water), 2)
+        corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+        clockwise = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) < 0
+        corners[clockwise] = corners[clockwise, ::-1]
+        unique, vertex = np.unique(corners[..., 0] + 1j * corners[..., 1], return_inverse=True)
+        sources = np.searchsorted(unique, outline.mouth[..., 0] + 1j * outline.mouth[..., 1])
+        self._triangles, self._corners = triangles, corners
+        self._funnels = funnels_from_mouth(
+            np.stack([unique.real, unique.imag], axis=1), vertex.reshape(-1, 3), sources
+        )
+        self._first = np.searchsorted(self._funnels.triangle, np.arange(len(corners) + 1))
+
+    def at(self, xy: Floats) -> Floats:
+        """The distance to points in the water or on its edge."""
+        points = shapely.points(xy)
+        triangle = np.full(len(xy), -1)
+        point, found = self._index.query(points, "intersects")
+        triangle[point] = found
+        missed = np.flatnonzero(triangle < 0)
+        point, found = self._index.query_nearest(points[missed], all_matches=False)
+        triangle[missed[point]] = found
+        return self._within(triangle, xy)
+
+    def scatter(self, count: int) -> tuple[Floats, Floats]:
+        """Points spread evenly over the water, and their distances."""
+        total = np.cumsum(shapely.area(self._triangles))
+        number = np.arange(count) + 0.5
+        triangle = np.searchsorted(total, number / count * total[-1])
+        shares = number[:, None] * [0.7548776662, 0.5698402910] % 1  # a low-discrepancy sequence
+        shares = np.where(shares.sum(axis=1, keepdims=True) > 1, 1 - shares, shares)
+        a, b, c = self._corners[triangle].transpose(1, 0, 2)
+        xy = a + shares[:, :1] * (b - a) + shares[:, 1:] * (c - a)
+        return xy, self._within(triangle, xy)
+
+    @cached_property
+    def length_m(self) -> float:
+        """The greatest distance in the tributary."""
+        # By one funnel, a triangle's farthest point is a corner. Where funnels meet behind an
+        # island it can lie between corners.
+        ceiling = self._corner_range[1]
+        count = len(self._corners)
+        corners = self._within(np.repeat(np.arange(count), 3), self._corners.reshape(-1, 2))
+        longest = float(np.nanmax(corners))
+        for triangle in np.flatnonzero(ceiling > longest + TOUCH_M):
+            rim = _rims(self._corners[[triangle]], 512)[0]
+            longest = max(longest, float(self._within(np.full(len(rim), triangle), rim).max()))
+        return longest
+
+    def beyond(self, distance_m: float) -> Geometry:
+        """The connected water that is at least this far from the mouth."""
+        floor, ceiling = self._corner_range
+        far = ceiling > distance_m
+        area = shapely.coverage_union_all(self._triangles[far])
+        if not area.is_valid:  # triangles that meet only at a corner
+            area = shapely.union_all(self._triangles[far])
+        divided = np.flatnonzero(np.isin(self._funnels.triangle, np.flatnonzero(far)))
+        divided = divided[floor[self._funnels.triangle[divided]] < distance_m]
+        return as_area(area.difference(self._nearer(divided, distance_m)))
+
+    def _nearer(self, funnels: Ints, distance_m: float) -> Geometry:
+        """The parts of some funnels' triangles that are within a distance. Each is convex."""
+        rims = _rims(self._corners[self._funnels.triangle[funnels]], 24)
+        count = rims.shape[1]
+        excess = self._funnels.distance_m(np.repeat(funnels, count), rims.reshape(-1, 2))
+        excess = excess.reshape(-1, count) - distance_m
+        row, out = np.nonzero((excess >= 0) & (excess.min(axis=1, keepdims=True) < 0))
+        # Search towards each point outside, from the nearest point and from both its neighbours.
+        start = np.concatenate([excess.argmin(axis=1)[row], out - 1, (out + 1) % count])
+        row, out = np.tile(row, 3), np.tile(out, 3)
+        usable = excess[row, start] < 0
+        row, ends = row[usable], np.stack([start[usable], out[usable]], axis=1)
+        zeros = find_zeros(
+            lambda xy, at: self._funnels.distance_m(funnels[row[at]], xy) - distance_m,
+            rims[row[:, None], ends],
+            excess[row[:, None], ends],
+        )
+        owner = np.concatenate([np.nonzero(excess < 0)[0], row])
+        order = np.argsort(owner, kind="stable")
+        xy = np.concatenate([rims[excess < 0], zeros])[order]
+        owner = np.unique(owner[order], return_inverse=True)[1]
+        hulls = shapely.convex_hull(shapely.multipoints(xy, indices=owner))
+        return shapely.union_all(shapely.buffer(hulls, 1e-3, join_style="mitre"))
+
+    @cached_property
+    def _index(self) -> shapely.STRtree:
+        return shapely.STRtree(self._triangles)
+
+    @cached_property
+    def _corner_range(self) -> tuple[Floats, Floats]:
+        """Bounds on the distance within each triangle; NaN for those never reached."""
+        owner = self._funnels.triangle
+        corners = self._corners[owner]
+        distance = self._funnels.distance_m(
+            np.repeat(np.arange(len(owner)), 3), corners.reshape(-1, 2)
+        ).reshape(-1, 3)
+        sides = norm(corners - np.roll(corners, 1, axis=1))
+        floor, ceiling = np.full((2, len(self._corners)), np.nan)
+        np.fmin.at(floor, owner, distance.min(axis=1) - sides.max(axis=1))
+        np.fmin.at(ceiling, owner, distance.max(axis=1))
+        return floor, ceiling
+
+    def _within(self, triangle: Ints, xy: Floats) -> Floats:
+        """The distance to points in known triangles: the least over each triangle's funnels."""
+        distance = np.full(len(xy), np.nan)
+        funnel, stop = self._first[triangle], self._first[triangle + 1]
+        while len(todo := np.flatnonzero(funnel < stop)):
+            by_this = self._funnels.distance_m(funnel[todo], xy[todo])
+            distance[todo] = np.fmin(distance[todo], by_this)
+            funnel = funnel + 1
+        return distance
+
+
+def _rims(corners: Floats, steps: int) -> Floats:
+    """Points at even steps round each triangle."""
+    share = (np.arange(steps) / steps)[:, None]
+    sides = (np.roll(corners, -1, axis=1) - corners)[:, :, None]
+    return (corners[:, :, None] + share * sides).reshape(len(corners), 3 * steps, 2)

@@ -1,0 +1,1 @@
+"""The tables of a calibration trial, a saved calibration, and catches to correct."""

@@ -1,0 +1,1 @@
+"""Records of fish: capture logs, counts, encounter histories and sites."""

@@ -1,0 +1,108 @@
+"""Program MARK's .inp files: a history, a frequency for each group, covariates, and a semicolon."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from habsuit.errors import InputError, Notes
+from habsuit.markrecap.histories import refuse
+from habsuit.units import Floats
+from habsuit.wording import counted, listed
+
+
+def parse_inp(
+    text: str, groups: Sequence[str] | None, covariates: Sequence[str] | None, notes: Notes
+) -> pd.DataFrame:
+    """One row for each history and group, indexed by line: ``ch``, ``freq`` and covariates."""
+    records = _records(text)
+    places = [f"line {line}" for line, _ in records]
+    widths = np.array([len(words) for _, words in records])
+    usual = int(np.bincount(widths).argmax())
+    cause = f"it does not have the {usual} items of other lines. Check for a missing semicolon."
+    refuse(places, (widths != usual, cause))
+    if usual == 1:
+        raise InputError("its histories have no frequencies. End each line like this: 0110 1;")
+    words = pd.DataFrame([words for _, words in records], index=[line for line, _ in records])
+    numbers = words.iloc[:, 1:].apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    cause = "a frequency or covariate is not a number. Correct it."
+    refuse(places, (~np.isfinite(numbers).all(axis=1), cause))
+    size = _group_count(words[0], numbers, groups, covariates, notes)
+    names = covariates or [f"covariate{n}" for n in range(1, usual - size)]
+    if len(set(names)) < len(names) or {"ch", "freq", "group"} & set(names):
+        raise InputError("covariates need different names, other than ch, freq and group.")
+    table = pd.DataFrame(numbers[:, size:], index=words.index, columns=list(names))
+    labels = groups or [str(n) for n in range(1, size + 1)]
+    each = [
+        table.assign(ch=words[0], freq=numbers[:, at], group=label)
+        for at, label in enumerate(labels)
+    ]
+    return pd.concat(each).sort_index(kind="stable")
+
+
+def _records(text: str) -> list[tuple[int, list[str]]]:
+    """Each record's first line, and its words."""
+    text = re.sub(r"\r\n?", "\n", text).replace("\x1a", "")
+    text = re.sub(r"/\*.*?\*/", lambda c: " " + "\n" * c[0].count("\n"), text, flags=re.DOTALL)
+    if "/*" in text:
+        line = text.count("\n", 0, text.index("/*")) + 1
+        raise InputError(f"line {line}: a comment is never closed. End it with */.")
+    records, line = [], 1
+    *ended, rest = text.split(";")
+    for part in [*ended, rest]:
+        if words := part.split():
+            records.append((line + part.count("\n", 0, part.index(words[0])), words))
+        line += part.count("\n")
+    if rest.strip():
+        raise InputError(
+            f"line {records[-1][0]}: the semicolon is missing. End each line with one."
+        )
+    if not records:
+        raise InputError("it has no histories.")
+    return records
+
+
+def _group_count(
+    histories: pd.Series,
+    numbers: Floats,
+    groups: Sequence[str] | None,
+    covariates: Sequence[str] | None,
+    notes: Notes,
+) -> int:
+    """How many of the numbers are frequencies. The file does not say, and a length is no count."""
+    width = numbers.shape[1]
+    if groups or covariates is not None:
+        size = len(groups) if groups else width - len(covariates or ())
+        named = size + len(covariates) if covariates is not None else max(size, width)
+        if size < 1 or named != width:
+            raise InputError(
+                f"each history is followed by {counted(width, 'number')}, which does not fit the "
+                f"groups ({listed(groups or ['one'])}) and covariates "
+                f"({listed(covariates or ['none'])}) named. Name one for each number."
+            )
+        if groups and len(set(groups)) < size:
+            raise InputError("two groups have the same name. Rename one.")
+        return size
+    if width == 1:
+        return 1
+    advice = "name the groups and covariates (--groups, --covariates, or in the model file)."
+    if ((numbers != 0).sum(axis=1) <= 1).all() and (numbers % 1 == 0).all():
+        notes.info(f"The {width} numbers after each history were read as {width} groups.")
+        return width
+    one_fish_a_line = (np.abs(numbers).cumsum(axis=1) == 1).all(axis=0)
+    repeated = pd.DataFrame({"ch": histories.to_numpy(), "lost": numbers.min(axis=1) < 0})
+    if one_fish_a_line.any():
+        size = int(one_fish_a_line.argmax()) + 1
+    elif (numbers % 1 == 0).all() and not repeated.duplicated().any():
+        size = width
+    else:
+        raise InputError(f"its frequencies cannot be told from its covariates. Please {advice}")
+    notes.warn(
+        f"The numbers after each history were read as {counted(size, 'group')} and "
+        f"{counted(width - size, 'covariate')}, which makes {np.abs(numbers[:, :size]).sum():,.0f} "
+        f"fish. To be sure, {advice}"
+    )
+    return size

@@ -1,0 +1,55 @@
+"""The models to fit: those that have names, or those of a model file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from habsuit.errors import InputError, Notes, blame
+from habsuit.inputs.fish.encounter_log import LogOptions
+from habsuit.inputs.fish.encounters import read_encounters
+from habsuit.inputs.source import Input, Source, label
+from habsuit.inputs.toml import read_toml
+from habsuit.markrecap.file_settings import FORMAT_VERSION, ModelFile
+from habsuit.markrecap.model import named_models
+from habsuit.markrecap.model_set import Candidates, candidates
+
+
+def read_candidates(
+    histories: Input,
+    models: Sequence[str] | Path,
+    options: LogOptions,
+    notes: Notes,
+    heterogeneity: bool = False,
+    **overrides: Any,
+) -> Candidates:
+    """Histories and models, checked against each other. ``overrides`` of None are not given."""
+    given = {name: value for name, value in overrides.items() if value is not None}
+    if isinstance(models, Path):
+        if heterogeneity:
+            raise InputError(
+                f'{models.name}: heterogeneity is for named models. In the file, write sigma = "1".'
+            )
+        content = _content(models, notes)
+        with blame(models.name):
+            wanted = ModelFile.of(content | given)
+    else:
+        design, named = named_models(list(models), heterogeneity)
+        wanted = ModelFile.of({"design": design, "models": named} | given)
+    found = read_encounters(histories, wanted, options, notes)
+    with blame(label(histories, "histories")):
+        return candidates(found, wanted.complete_models(), wanted.c_hat, wanted.c_hat_period)
+
+
+def _content(path: Path, notes: Notes) -> dict[str, Any]:
+    Source(path=path).existing()
+    with blame(path.name):
+        content = read_toml(path, notes)
+    version = content.get("format_version", FORMAT_VERSION)
+    if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
+        raise InputError(
+            f"{path.name}: it has format_version {version!r}, and this habsuit reads "
+            f"{FORMAT_VERSION}. Correct it, or install a newer habsuit."
+        )
+    return content

@@ -1,0 +1,1 @@
+"""Maps: layers, points, rasters, and the geography of a study."""

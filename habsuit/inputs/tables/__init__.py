@@ -1,0 +1,1 @@
+"""Tables: text and workbooks, their cells, and the finding of their columns."""

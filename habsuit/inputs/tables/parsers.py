@@ -1,0 +1,95 @@
+"""From a column as people type it to values. The whole column decides how each cell is read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+from habsuit.inputs.tables.cell_text import Parser, comparable, is_number, plain, text_of
+from habsuit.inputs.tables.dates import dates
+from habsuit.inputs.tables.measures import degrees, depths_m, hours, lengths_mm, shares
+from habsuit.inputs.tables.numerals import counts, numbers
+from habsuit.inputs.tables.origin import Context
+from habsuit.wording import listed
+
+__all__ = ["PARSERS", "Kind", "comparable", "text_of"]
+
+Kind = Literal[
+    "text",
+    "tag",
+    "number",
+    "count",
+    "share",
+    "flag",
+    "date",
+    "length_mm",
+    "depth_m",
+    "hours",
+    "degrees",
+]
+
+_YES = ("1", "true", "t", "yes", "y", "p", "present", "presence", "detected")
+_NO = ("0", "false", "f", "no", "n", "a", "absent", "absence", "not detected")
+# 1,049 as Excel may show it, and 985.121012345678 as a PIT reader does
+_GROUPED_TAG = re.compile(r"[0-9]{1,3}([,. ][0-9]{3})+|[0-9]{3}[._ ][0-9]{12}")
+_NO_TAG = re.compile(
+    r"no|n|nt|(no|not|un)[ -]?tag(ged)?|unmarked|new|"
+    r"(tag )?(lost|shed|missing|loss|scar)( tag)?|unread(able)?"
+)
+
+
+def _flag(cell: Any) -> bool:
+    word = comparable(plain(cell).replace(",", "."))
+    if word not in _YES + _NO:
+        raise ValueError("1 or 0, yes or no, or P or A")
+    return word in _YES
+
+
+def _tags(cells: Sequence[Any], context: Context) -> Parser:
+    """Tags as they are compared: Excel strips the zeros from 00123 in one file, not the next."""
+    spellings: dict[str, set[str]] = {}
+    for cell in cells:
+        spellings.setdefault(comparable(cell), set()).add(text_of(cell))
+    if same := [" and ".join(sorted(spelt)) for spelt in spellings.values() if len(spelt) > 1]:
+        context.say(f"spells some tags in two ways, which were taken as one: {listed(same, 3)}.")
+
+    def parse(cell: Any) -> str | None:
+        text = plain(cell)
+        if re.fullmatch(r"[0-9]([.,][0-9]+)?e\+[0-9]+", text) or (is_number(cell) and _cut(cell)):
+            raise ValueError(
+                "the whole tag, but Excel has rounded it; format the column as text and paste the "
+                "tags in again"
+            )
+        if _NO_TAG.fullmatch(text):
+            context.say(f"has {text_of(cell)!r}, which was taken to mean no tag.")
+            return None
+        if _GROUPED_TAG.fullmatch(text):
+            text = re.sub("[^0-9]", "", text)
+        if re.search(r"[0-9]\s*[(\[]", text):
+            raise ValueError("the tag alone, with any remark in another column")
+        # MD-1046, MD 1046 and MD1046 are one tag.
+        return comparable(re.sub(r"(?<=[^\W\d_])[ _#-]+(?=[0-9])", "", text)).upper()
+
+    return parse
+
+
+def _cut(number: Any) -> bool:
+    """Whether a number has more digits than the 15 that Excel keeps."""
+    return isinstance(number, float) and abs(number) >= 1e15
+
+
+# For each kind: what makes a parser from the column's distinct cells, and the column's type.
+PARSERS: dict[Kind, tuple[Callable[[Sequence[Any], Context], Parser], str]] = {
+    "text": (lambda cells, context: text_of, "object"),
+    "tag": (_tags, "object"),
+    "number": (numbers, "float64"),
+    "count": (counts, "Int64"),
+    "share": (shares, "float64"),
+    "flag": (lambda cells, context: _flag, "boolean"),
+    "date": (dates, "datetime64[s]"),
+    "length_mm": (lengths_mm, "float64"),
+    "depth_m": (depths_m, "float64"),
+    "hours": (hours, "float64"),
+    "degrees": (lambda cells, context: degrees, "float64"),
+}

@@ -1,0 +1,1 @@
+"""Files: CSV, GIS, JSON, the workbook, and the folder that holds them."""

@@ -1,1 +1,0 @@
-"""Tables, figures and rasters of where the fish are."""

@@ -1,0 +1,1 @@
+"""Drawing: HTML, PDF, maps and charts."""

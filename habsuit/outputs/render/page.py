@@ -1,0 +1,65 @@
+"""A whole report, ready to be set as HTML or PDF."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from habsuit.outputs.render.blocks import Picture, Section
+from habsuit.outputs.render.map_scene import Scene
+
+SIMULATED = "Simulated data. This is not a real river or real fish."
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Map(Picture):
+    """A picture that a browser shows as a map to pan and zoom."""
+
+    scene: Scene
+
+
+@dataclass(frozen=True)
+class Page:
+    """The summary, or the report of one ``tributary``."""
+
+    title: str
+    subtitle: str
+    key_figures: Sequence[KeyFigure]
+    answer: Sequence[str]
+    warnings: Sequence[str]
+    sections: Sequence[Section]
+    tributary: str | None = None
+
+    @property
+    def pictures(self) -> list[Picture]:
+        return [b for section in self.sections for b in section.blocks if isinstance(b, Picture)]
+
+
+@dataclass(frozen=True)
+class Saved:
+    """A picture as it was written to figures/STEM.png."""
+
+    stem: str
+    png: bytes
+    size_in: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Report:
+    summary: Page
+    tributaries: Sequence[Page]
+    stems: dict[str, str]  # of the tributaries' files
+    pictures: dict[int, Saved]  # by the id of the Picture, which holds a table so has no hash
+    simulated: bool
+    credit: str
+
+    @property
+    def pages(self) -> list[Page]:
+        return [self.summary, *self.tributaries]

@@ -1,1 +1,0 @@
-"""The parts of the occurrence step, which the commands and the Python API share."""

@@ -1,0 +1,131 @@
+"""Hot spots of a user's points, with no study."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from habsuit.crs import metric_crs
+from habsuit.errors import InputError, Notes, blame
+from habsuit.inputs.fish.sites import COUNT, PRESENT
+from habsuit.inputs.maps.layers import read_layer, reproject
+from habsuit.inputs.maps.points import open_points
+from habsuit.inputs.source import Input, as_source, label
+from habsuit.inputs.tables.columns import Column, take_columns
+from habsuit.inputs.tables.reader import note_species
+from habsuit.occurrence.hotspots.finder import COLUMNS, HotSpotFinder, HotSpots
+from habsuit.occurrence.hotspots.settings import HotSpotSettings
+from habsuit.planar import dissolve, repaired
+from habsuit.units import Geometry
+from habsuit.wording import counted, listed
+
+_GPS_ERROR_M = 10.0
+
+
+def hot_spots_of_points(
+    given: Input,
+    value: str | None,
+    area: Input | None,
+    water: Input | None,
+    settings: HotSpotSettings,
+    seed: int,
+    notes: Notes,
+) -> tuple[HotSpots, gpd.GeoDataFrame]:
+    """The analysis, and its cells or, given a ``value`` column, its points."""
+    name = label(given, "points")
+    if value is not None and (area is not None or settings.cell_size_m):
+        raise InputError(
+            "A surveyed area and a cell size apply where fish are counted in cells, but with a "
+            "value the points themselves are tested. Leave out one or the other."
+        )
+    wanted = [COUNT, PRESENT] if value is None else [Column(value, "number", blanks=True)]
+    surveyed, wet = _polygons(area, "area", notes), _polygons(water, "water", notes)
+    maps = [layer.crs for layer in (surveyed, wet) if layer is not None]
+    own = open_points(given, "points", notes, map_crs=next(iter(maps), None), columns=wanted)
+    note_species(own, name, notes)
+    located = shapely.get_num_coordinates(own.geometry.to_numpy()) > 0
+    if not located.any():
+        raise InputError(f"{name}: none of its rows has a position.")
+    with blame(name):
+        crs = metric_crs(own.crs, tuple(own.total_bounds))
+        shapes = reproject(own.geometry.force_2d(), crs).to_numpy()
+    values = _values(given, own, wanted, notes).to_numpy(float)
+    surveyed, wet = (_dissolved(layer, crs) for layer in (surveyed, wet))
+
+    keep = np.ones(len(own), bool)
+    tests = {"with no position": located, f"with no {value}": ~np.isnan(values)}
+    for role, polygons in (("the surveyed area", surveyed), ("the water", wet)):
+        if polygons is not None:
+            tests[f"outside {role}"] = shapely.dwithin(polygons, shapes, _GPS_ERROR_M)
+    for lack, passed in tests.items():
+        if len(rows := own.index[keep & ~passed]):
+            points = counted(len(rows), "point")
+            notes.warn(f"{name}: left out {points} {lack} (rows {listed(rows)}).")
+        keep &= passed
+    if value is None:
+        keep &= values > 0
+
+    xy = shapely.get_coordinates(shapes[keep])
+    analysis = HotSpotFinder(settings, np.random.default_rng(seed), wet)
+    with blame(name):
+        if value is None:
+            found = analysis.of_captures(xy, values[keep], surveyed)
+        else:
+            found = analysis.of_values(xy, values[keep])
+    if found.status == "analysed" and found.message:
+        notes.warn(found.message)
+    if value is None or found.status != "analysed":
+        return found, gpd.GeoDataFrame(found.places, geometry="geometry", crs=crs)
+    return found, _with_results(own[keep], found.places, name, notes)
+
+
+def _values(given: Input, own: gpd.GeoDataFrame, wanted: list[Column], notes: Notes) -> pd.Series:
+    """The value at each point, or else its number of fish."""
+    source, name = as_source(given), label(given, "points")
+    with blame(name):
+        cells = own.drop(columns=own.geometry.name)
+        found = take_columns(cells, wanted, source.columns if source else None)
+    if not len(found.columns):
+        return pd.Series(1.0, own.index)
+    if not wanted[0].required:
+        notes.info(f"{name}: each row stands for as many fish as its {found.columns[0]} says.")
+    return found.iloc[:, 0]
+
+
+def _polygons(given: Input | None, role: str, notes: Notes) -> gpd.GeoDataFrame | None:
+    if given is None:
+        return None
+    layer = read_layer(given, role, "polygon", notes)
+    if not shapely.area(layer.geometry.to_numpy()).any():
+        raise InputError(
+            f"{label(given, role)}: it has no polygons. Check that it is the right file."
+        )
+    return layer
+
+
+def _dissolved(layer: gpd.GeoDataFrame | None, crs: CRS) -> Geometry | None:
+    if layer is None:
+        return None
+    area = dissolve(repaired(reproject(layer.geometry, crs).to_numpy()))
+    shapely.prepare(area)
+    return area
+
+
+def _with_results(
+    points: gpd.GeoDataFrame, places: pd.DataFrame, name: str, notes: Notes
+) -> gpd.GeoDataFrame:
+    """The points as they came, with the results added. Clashing columns get a new name."""
+    added = [column for column in COLUMNS if column != "geometry"]
+    taken, names = {*added, "fid", "geom"}, []
+    for column in map(str, points.columns):
+        new = column or "column"
+        while new.casefold() in taken and column != points.geometry.name:
+            new += "_input"
+        if column and new != column:
+            notes.info(f"{name}: its own column {column!r} was kept as {new!r}.")
+        taken.add(new.casefold())
+        names.append(new)
+    return points.set_axis(names, axis=1).assign(**{c: places[c].to_numpy() for c in added})

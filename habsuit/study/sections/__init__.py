@@ -1,1 +1,0 @@
-"""Sections of the study file that belong to one step."""
