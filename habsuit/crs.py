@@ -25,7 +25,8 @@ def metric_crs(crs: CRS, bounds: Bounds) -> CRS:
     if not (np.isfinite(lon).all() and (np.abs(lat) <= 90).all()):
         raise InputError(
             f"its coordinates are impossible in its coordinate system ({crs.name}). "
-            "Assign the system it was really drawn in."
+            "Assign the system it was really drawn in.",
+            code="impossible_coordinates",
         )
     if crs.is_projected and _distortion(crs, lon, lat) <= MOST_DISTORTION:
         return crs

@@ -27,12 +27,13 @@ def find_name(name: str, known: Iterable[str]) -> str | None:
     return close[0] if len(close) == 1 else None
 
 
-def suggest(name: str, known: Iterable[str]) -> str:
+def suggest(name: str, known: Iterable[str], otherwise: str = "") -> str:
     """A sentence that helps to correct an unknown name.
 
     >>> suggest("Heron Crek", ["Heron Creek", "Mill Run"])
     "Did you mean 'Heron Creek'?"
     """
     names = list(known)
-    close = difflib.get_close_matches(name, names, n=1, cutoff=0.75)
-    return f"Did you mean {close[0]!r}?" if close else f"Known: {listed(map(repr, names), 12)}."
+    if close := difflib.get_close_matches(name, names, n=1, cutoff=0.75):
+        return f"Did you mean {close[0]!r}?"
+    return otherwise or f"Known: {listed(map(repr, names), 12)}."

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from habsuit.errors import InputError
+from habsuit.errors import InputError, Problem
 from habsuit.names import suggest
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def group_in(annotation: Any) -> type[Settings] | None:
     return next(filter(None, map(group_in, getattr(annotation, "__args__", ()))), None)
 
 
-def explain(error: ValidationError, model: type[Settings]) -> list[str]:
+def explain(error: ValidationError, model: type[Settings]) -> list[Problem]:
     """Pydantic's findings in the words of someone editing a study file."""
     problems = []
     for found in error.errors():
@@ -54,13 +54,14 @@ def explain(error: ValidationError, model: type[Settings]) -> list[str]:
                 field = group.model_fields.get(str(part))
                 group = (field and group_in(field.annotation)) or group
             hint = suggest(str(found["loc"][-1]), group.model_fields)
-            problems.append(f"{place} is not a setting. {hint}")
+            code, text = "unknown_setting", f"{place} is not a setting. {hint}"
         elif found["type"] == "missing":
-            problems.append(f"{place} is required. Add it.")
+            code, text = "missing_setting", f"{place} is required. Add it."
         elif found["type"] == "value_error":
             rule = found["msg"].removeprefix("Value error, ")
-            problems.append(f"{place}: {rule}" if place else rule)
+            code, text = "bad_setting", f"{place}: {rule}" if place else rule
         else:
             rule = found["msg"].replace("Input should", "it should")
-            problems.append(f"{place} is {found['input']!r}, but {rule}.")
+            code, text = "bad_setting", f"{place} is {found['input']!r}, but {rule}."
+        problems.append(Problem(text, code, place or None))
     return problems

@@ -40,9 +40,16 @@ def assess(
     table, totals = whole.join(found.tributaries), dict(found.totals)
     _flag_unlike(table, groups, notes)
     if "pooled" not in totals:
-        notes.info("The density has no interval, so the population has none.")
+        notes.info(
+            "The density has no interval, so the population has none.",
+            code="density_without_interval",
+            about="abundance.density_per_ha",
+        )
     elif math.isinf(totals["pooled_high"]):
-        notes.warn("The data set no upper limit to the total. More recaptures are needed.")
+        notes.warn(
+            "The data set no upper limit to the total. More recaptures are needed.",
+            code="no_upper_limit",
+        )
 
     tables = {"tributaries": table.reset_index(), "references": found.references}
     tables["groups"] = found.groups
@@ -104,5 +111,7 @@ def _flag_unlike(table: pd.DataFrame, groups: Sequence[Group], notes: Notes) -> 
         for name, ways in table["unlike_references"].items():
             if ways:
                 notes.warn(
-                    f"Unlike the reference creeks ({ways}), so their density may not fit.", name
+                    f"Unlike the reference creeks ({ways}), so their density may not fit.",
+                    name,
+                    code="unlike_references",
                 )

@@ -22,14 +22,23 @@ def catch_rates(effort: pd.DataFrame, log: CaptureLog | None, notes: Notes) -> d
     """Adults per hour in each survey, by stream."""
     if "catch" not in effort:
         if log is None:
-            notes.warn("The effort table has no catch column and there are no dated captures.")
+            notes.warn(
+                "The effort table has no catch column and there are no dated captures.",
+                code="effort_without_catch",
+                about="inputs.effort",
+            )
             return {}
         catch = log.adults.groupby(["stream", "date"]).size().rename("catch")
         effort = effort.join(catch, on=["stream", "date"]).fillna({"catch": 0})
         untimed = log.surveys.merge(effort, how="left").query("hours != hours")
         for stream, days in untimed.groupby("stream", sort=False)["date"]:
             dates = listed(days.dt.strftime("%Y-%m-%d"), 4)
-            notes.warn(f"Catch rates leave out surveys with no effort: {dates}.", stream)
+            notes.warn(
+                f"Catch rates leave out surveys with no effort: {dates}.",
+                stream,
+                code="surveys_without_effort",
+                about="inputs.effort",
+            )
     rates = effort["catch"] / effort["hours"]
     return dict(list(rates.groupby(effort["stream"], sort=False)))
 
@@ -77,7 +86,12 @@ def catch_rate_checks(
     rows, rng = [], np.random.default_rng(seed)
     for name in (n for n in surveyed.index if n in rates and n not in references.index):
         if len(rates[name]) < 2 or not rates[name].any():
-            notes.info("The catch-rate check needs two or more surveys and some catch.", name)
+            notes.info(
+                "The catch-rate check needs two or more surveys and some catch.",
+                name,
+                code="too_few_catch_rates",
+                about="inputs.effort",
+            )
             continue
         for method, column in (("paper", "paper_n"), ("pooled", "pooled")):
             known = references[column][np.isfinite(references[column])]
@@ -94,6 +108,8 @@ def catch_rate_checks(
                     f"habitat predicts {fish(row['by_suitable_area'])}. The reference density may "
                     "not carry over to other creeks.",
                     name,
+                    code="catch_rate_disagrees",
+                    about="inputs.effort",
                 )
     return pd.DataFrame(rows)
 

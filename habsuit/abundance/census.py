@@ -31,7 +31,11 @@ def census_estimate(
     Intervals are Student's t on 1/N (Krebs 1989).
     """
     if method not in _NAMES:
-        raise InputError(f"method is {method!r}, but it should be one of {', '.join(_NAMES)}.")
+        raise InputError(
+            f"method is {method!r}, but it should be one of {', '.join(_NAMES)}.",
+            code="bad_setting",
+            about="abundance.census_method",
+        )
     c, r = surveys["caught"].to_numpy(float), surveys["recaptured"].to_numpy(float)
     released = surveys.get("released", surveys["caught"]).to_numpy(float)
     m = np.cumsum(released - r) - (released - r)
@@ -41,10 +45,16 @@ def census_estimate(
         (r > m, "more recaptured than were marked in the rows above"),
     ):
         if wrong.any():
-            raise InputError(f"row {surveys.index[wrong][0]} has {fault}. Correct the counts.")
+            raise InputError(
+                f"row {surveys.index[wrong][0]} has {fault}. Correct the counts.",
+                code="impossible_counts",
+            )
     needed = 3 if method == "schumacher" else 2
     if len(c) < needed or not c @ m:
-        raise InputError(f"{_NAMES[method]} needs {needed} or more surveys, with fish marked.")
+        raise InputError(
+            f"{_NAMES[method]} needs {needed} or more surveys, with fish marked.",
+            code="too_few_surveys",
+        )
 
     if method == "schumacher":
         inverse, df = r @ m / (c @ m**2), len(c) - 2

@@ -33,7 +33,10 @@ def check_periods(periods: pd.DataFrame) -> None:
             )
         else:
             continue
-        problems.add(f"row {row} has {fault}. Correct the counts, or the order of the columns.")
+        problems.add(
+            f"row {row} has {fault}. Correct the counts, or the order of the columns.",
+            code="impossible_counts",
+        )
     problems.raise_any()
 
 

@@ -23,10 +23,13 @@ def removal_estimate(catches: Sequence[int], notes: Notes, stream: str | None = 
     """
     counts = np.asarray(catches, dtype=float)
     if counts.ndim != 1 or len(counts) < 2 or (counts < 0).any() or (counts % 1 != 0).any():
-        raise InputError("A removal estimate needs the whole-number catches of 2 or more passes.")
+        raise InputError(
+            "A removal estimate needs the whole-number catches of 2 or more passes.",
+            code="too_few_passes",
+        )
     passes, total = len(counts), float(counts.sum())
     if not total:
-        raise InputError("No pass caught a fish, so there is no removal estimate.")
+        raise InputError("No pass caught a fish, so there is no removal estimate.", code="no_catch")
     removed_early = float(counts @ np.arange(passes)[::-1])
 
     def likelihood(n: Floats) -> Floats:
@@ -44,6 +47,7 @@ def removal_estimate(catches: Sequence[int], notes: Notes, stream: str | None = 
             f"Catches barely fell from pass to pass (capture probability {probability:.2f}), so "
             "the removal estimate is unreliable and probably low.",
             stream,
+            code="weak_depletion",
         )
     return Estimate(
         n,

@@ -46,12 +46,18 @@ class Estimate:
         if not 0 <= self.low <= self.n <= self.high:
             raise InputError(
                 f"An estimate of {self.n:g} cannot have the interval {self.low:g} to "
-                f"{self.high:g}. It needs 0 ≤ low ≤ estimate ≤ high."
+                f"{self.high:g}. It needs 0 ≤ low ≤ estimate ≤ high.",
+                code="bad_estimate",
             )
         if self.area_ha is not None and not 0 < self.area_ha < math.inf:
-            raise InputError(f"area_ha is {self.area_ha:g}, but it should be greater than 0.")
+            raise InputError(
+                f"area_ha is {self.area_ha:g}, but it should be greater than 0.",
+                code="bad_estimate",
+            )
         if self.per not in ("suitable", "water"):
-            raise InputError(f"per is {self.per!r}, but it should be 'suitable' or 'water'.")
+            raise InputError(
+                f"per is {self.per!r}, but it should be 'suitable' or 'water'.", code="bad_estimate"
+            )
 
     def __str__(self) -> str:
         place = f"{self.stream}: " if self.stream else ""

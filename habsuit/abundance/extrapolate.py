@@ -71,6 +71,7 @@ def extrapolate(
                     "Its own estimate is too vague to stand alone, so its figure in the table "
                     "also draws on the other references.",
                     name,
+                    code="own_estimate_vague",
                 )
             total += fish.sum(axis=1)
             sampling_only += _times(
@@ -123,7 +124,9 @@ def _area_ha(basis: Basis, surveyed_ha: Mapping[str, float]) -> float:
     if not area > 0:
         raise InputError(
             f"The reference creek {basis.name!r} has no suitable habitat, so it gives no density. "
-            "Check its surveyed reach and the criteria."
+            "Check its surveyed reach and the criteria.",
+            code="reference_without_habitat",
+            about="abundance.reference",
         )
     return area
 
@@ -150,17 +153,27 @@ def _paper_density(rows: list[dict[str, Any]], round_it: bool, notes: Notes) -> 
         return density
     whole = float(math.floor(density + 0.5))
     say = notes.warn if abs(whole - density) > 0.1 * density else notes.info
-    say(f"The density of {density:.2f} fish per hectare was rounded to {whole:.0f}, as set.")
+    say(
+        f"The density of {density:.2f} fish per hectare was rounded to {whole:.0f}, as set.",
+        code="density_rounded",
+        about="abundance.round_density",
+    )
     return whole
 
 
 def _note_assumption(group: Group, count: int, settings: AbundanceSettings, notes: Notes) -> None:
     where = f" for {group.name}" if group.name else ""
     if not settings.between_creek_cv:
-        notes.warn("Every creek was assumed to have the same density, so intervals may be narrow.")
+        notes.warn(
+            "Every creek was assumed to have the same density, so intervals may be narrow.",
+            code="creeks_assumed_equal",
+            about="abundance.between_creek_cv",
+        )
     elif count < 3 and not any(basis.is_mean for basis in group.bases):
         notes.warn(
             f"With {counted(count, 'reference')}{where}, the interval rests on the assumption that "
             f"creeks differ in density by about {settings.between_creek_cv:.0%} "
-            "(between_creek_cv). Surveying more creeks would narrow it."
+            "(between_creek_cv). Surveying more creeks would narrow it.",
+            code="few_references",
+            about="abundance.between_creek_cv",
         )

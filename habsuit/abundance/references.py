@@ -57,7 +57,9 @@ def place_stream(
         raise InputError(
             f"The stream {stream!r} has counts but is not on the map. "
             f"{suggest(stream, tributaries)} If it lies elsewhere, give its suitable_ha under "
-            "abundance.reference."
+            "abundance.reference.",
+            code="stream_not_on_map",
+            about="abundance.reference",
         )
     return tributary, reference
 
@@ -75,7 +77,8 @@ def gather_bases(
     for number, estimate in enumerate([*(counts.pooled.values() if counts else ()), *estimates]):
         if not estimate.low > 0 and estimate._likelihood is None:
             raise InputError(
-                f"{estimate} cannot serve as a density: its lower limit must exceed 0."
+                f"{estimate} cannot serve as a density: its lower limit must exceed 0.",
+                code="unusable_estimate",
             )
         stream, per = estimate.stream, estimate.per
         if estimate.area_ha is not None:
@@ -83,14 +86,21 @@ def gather_bases(
         elif stream is not None:
             (tributary, reference), per = place_stream(stream, tributaries, settings), "suitable"
         else:
-            raise InputError(f"{estimate} cannot serve as a density without a stream or area_ha.")
+            raise InputError(
+                f"{estimate} cannot serve as a density without a stream or area_ha.",
+                code="unusable_estimate",
+            )
         name = tributary or stream or estimate.method
         if name in bases and not stream:
             name = f"{name}, estimate {number + 1}"
         is_chapman = number < len(chapman)
         paper_n = chapman[stream] if is_chapman else estimate.n
         if earlier := bases.get(name):
-            notes.warn(f"Of its two estimates, the density uses: {estimate.method}.", name)
+            notes.warn(
+                f"Of its two estimates, the density uses: {estimate.method}.",
+                name,
+                code="two_estimates",
+            )
             if earlier.by_paper_method and estimate.area_ha is None:
                 paper_n, is_chapman = earlier.paper_n, True
         area_ha = estimate.area_ha or reference.suitable_ha
@@ -109,7 +119,9 @@ def gather_bases(
             raise InputError(
                 f"density_per_ha has no interval, so it cannot be weighed against "
                 f"{listed(basis.name for basis in found)}. Remove it, or add density_low and "
-                "density_high."
+                "density_high.",
+                code="density_without_interval",
+                about="abundance.density_per_ha",
             )
         found.append(Basis("Given density", density, stated, None, 1, is_mean=True))
     return found
@@ -122,10 +134,16 @@ def group_members(tributaries: Sequence[str], settings: AbundanceSettings) -> di
         for name in names:
             if (match := find_name(name, tributaries)) is None:
                 problems.add(
-                    f"{name!r}, in {group!r}, is no tributary. {suggest(name, tributaries)}"
+                    f"{name!r}, in {group!r}, is no tributary. {suggest(name, tributaries)}",
+                    code="unknown_tributary",
+                    about="abundance.groups",
                 )
             elif groups[match] not in (UNGROUPED, group):
-                problems.add(f"{name!r} is in both {groups[match]!r} and {group!r}. Choose one.")
+                problems.add(
+                    f"{name!r} is in both {groups[match]!r} and {group!r}. Choose one.",
+                    code="in_two_groups",
+                    about="abundance.groups",
+                )
             else:
                 groups[match] = group
     problems.raise_any()
@@ -145,17 +163,25 @@ def form_groups(
         if name in groups:
             groups[name].bases.append(basis)
         else:
-            problems.add(f"{basis.name!r} is in no group. Set its group. {suggest(name, groups)}")
+            problems.add(
+                f"{basis.name!r} is in no group. Set its group. {suggest(name, groups)}",
+                code="in_no_group",
+                about="abundance.groups",
+            )
     for group in groups.values():
         if not group.bases:
             problems.add(
                 f"Nothing gives a density for {listed(group.tributaries)}. Group them with a "
-                "reference creek, or give their group a density under abundance.densities."
+                "reference creek, or give their group a density under abundance.densities.",
+                code="group_without_density",
+                about="abundance.densities",
             )
         elif len({basis.per for basis in group.bases}) > 1:
             problems.add(
                 f"Of {listed(basis.name for basis in group.bases)}, some are per suitable hectare "
-                "and some per hectare of water. Use one kind, or put them in separate groups."
+                "and some per hectare of water. Use one kind, or put them in separate groups.",
+                code="mixed_hectares",
+                about="abundance.groups",
             )
     problems.raise_any()
     return list(groups.values())

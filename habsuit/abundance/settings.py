@@ -100,5 +100,7 @@ class AbundanceSettings(Settings):
         if (low or high) and not (low and density and high and low <= density <= high):
             raise InputError(
                 "A density's interval needs density_low ≤ density_per_ha ≤ density_high. "
-                "Give all three."
+                "Give all three.",
+                code="bad_setting",
+                about="abundance.density_per_ha",
             )

@@ -38,17 +38,30 @@ def estimate_streams(
     streams = stream_summaries(estimates, settings.percentile)
     pooled, years = {}, []
     if settings.pool_by_year and ("year" not in periods or periods["year"].isna().any()):
-        raise InputError("Pooling by year needs a year for every period. Add a year column.")
+        raise InputError(
+            "Pooling by year needs a year for every period. Add a year column.",
+            code="no_years",
+            about="abundance.pool_by_year",
+        )
     for name, rows in periods.groupby("stream", sort=False):
         if not settings.pool_by_year:
             pooled[name] = pooled_estimate(rows, truncated=truncated, stream=name)
             if "year" in rows and rows["year"].nunique() > 1:
-                notes.info("Pooling assumes one population size in all years; see pool_by_year.")
+                notes.info(
+                    "Pooling assumes one population size in all years; see pool_by_year.",
+                    code="years_pooled",
+                    about="abundance.pool_by_year",
+                )
             continue
         for year, some in rows.groupby("year"):
             last = pooled[name] = pooled_estimate(some, truncated=truncated, stream=name)
             years.append((name, year, some["recaptured"].sum(), last.n, last.low, last.high))
-        notes.info(f"Its pooled estimate is that of {year}, its latest year.", name)
+        notes.info(
+            f"Its pooled estimate is that of {year}, its latest year.",
+            name,
+            code="latest_year_used",
+            about="abundance.pool_by_year",
+        )
     for column, part in (("pooled", "n"), ("pooled_low", "low"), ("pooled_high", "high")):
         streams[column] = [getattr(pooled[name], part) for name in streams.index]
     for name, stream in streams.iterrows():
@@ -63,14 +76,24 @@ def _note_weaknesses(
 ) -> None:
     periods, usable = int(stream["periods"]), int(stream["periods_with_recapture"])
     if not usable:
-        notes.warn("No marked fish was recaptured, so the paper's method gives no estimate.", name)
+        notes.warn(
+            "No marked fish was recaptured, so the paper's method gives no estimate.",
+            name,
+            code="no_recaptures",
+        )
     elif usable == 1:
-        notes.warn("Only one period had a recapture, so its own SD stands for the stream's.", name)
+        notes.warn(
+            "Only one period had a recapture, so its own SD stands for the stream's.",
+            name,
+            code="one_period_with_recapture",
+        )
     if truncated and usable < periods:
         notes.warn(
             f"Ignored {counted(periods - usable, 'period')} without a recapture, because "
             "recapture_periods_only is set. If the table lists every period, unset it.",
             name,
+            code="periods_ignored",
+            about="abundance.recapture_periods_only",
         )
     if not truncated and not is_whole and usable == periods:
         notes.warn(
@@ -78,18 +101,22 @@ def _note_weaknesses(
             "estimate is too low: add them, or set recapture_periods_only "
             "(--recapture-periods-only).",
             name,
+            code="periods_may_be_missing",
+            about="abundance.recapture_periods_only",
         )
     if 0 < stream["recaptures"] < _ENOUGH_RECAPTURES:
         notes.warn(
             f"Only {counted(int(stream['recaptures']), 'recapture')} in all. Below "
             f"{_ENOUGH_RECAPTURES}, any estimate is rough and may be biased.",
             name,
+            code="few_recaptures",
         )
     if math.isinf(stream["pooled_high"]):
         notes.warn(
             f"The counts show at least {fish(stream['pooled_low'])} fish, but set no upper "
             "limit. More recaptures are needed.",
             name,
+            code="no_upper_limit",
         )
     ratio = stream["pooled"] / stream["paper_n"]
     if math.isfinite(ratio) and not 1 / _DIVERGENCE < ratio < _DIVERGENCE:
@@ -100,4 +127,5 @@ def _note_weaknesses(
             f"({interval(stream['pooled_low'], stream['pooled_high'])}). The paper's method "
             f"{why}.",
             name,
+            code="paper_method_differs",
         )

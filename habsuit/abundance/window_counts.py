@@ -21,7 +21,11 @@ class CaptureLog:
 def adults_only(log: pd.DataFrame, adult_length_mm: float, notes: Notes) -> pd.DataFrame:
     """The captures of adults. A tagged fish stays an adult once it has been measured as one."""
     if "length_mm" not in log:
-        notes.warn("The captures have no lengths, so every fish was counted as an adult.")
+        notes.warn(
+            "The captures have no lengths, so every fish was counted as an adult.",
+            code="no_lengths",
+            about="inputs.captures",
+        )
         return log
     log = log.sort_values("date", kind="stable")
     longest = log["length_mm"].groupby(log["tag"]).cummax().groupby(log["tag"]).ffill()
@@ -29,11 +33,17 @@ def adults_only(log: pd.DataFrame, adult_length_mm: float, notes: Notes) -> pd.D
     if (unknown := length.isna()).any():
         notes.warn(
             f"Counted {counted(int(unknown.sum()), 'fish', 'fish')} with no length as adults "
-            f"(rows {listed(log.index[unknown])})."
+            f"(rows {listed(log.index[unknown])}).",
+            code="missing_lengths",
+            about="inputs.captures",
         )
     if (young := length < adult_length_mm).any():
         number = counted(int(young.sum()), "fish", "fish")
-        notes.info(f"Abundance leaves out {number} under {adult_length_mm:g} mm.")
+        notes.info(
+            f"Abundance leaves out {number} under {adult_length_mm:g} mm.",
+            code="young_left_out",
+            about="adult_length_mm",
+        )
     return log[~young]
 
 
@@ -43,7 +53,9 @@ def one_row_a_fish(log: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     if again.any():
         notes.warn(
             f"Counted {counted(int(again.sum()), 'tag')} once that stood twice in one survey "
-            f"(tags {listed(log['tag'][again].unique(), 4)}; rows {listed(log.index[again])})."
+            f"(tags {listed(log['tag'][again].unique(), 4)}; rows {listed(log.index[again])}).",
+            code="tag_twice_in_survey",
+            about="inputs.captures",
         )
     return log[~again]
 
@@ -75,12 +87,19 @@ def periods_from_log(
                 used.append(len(again))
         window = f"{window_days[0]}–{window_days[1]} days"
         if not used:
-            notes.warn(f"No survey followed tagging by {window}, so there are no counts.", stream)
+            notes.warn(
+                f"No survey followed tagging by {window}, so there are no counts.",
+                stream,
+                code="no_survey_in_window",
+                about="abundance.window_days",
+            )
         elif others := int(log["tag"].dropna().duplicated().sum()) - sum(used):
             notes.info(
                 f"{counted(sum(used), 'recapture')} came {window} after a release. The other "
                 f"{others:,} count as unmarked fish (see window_days).",
                 stream,
+                code="recaptures_outside_window",
+                about="abundance.window_days",
             )
     return pd.DataFrame(rows, columns=COLUMNS)
 
@@ -94,11 +113,15 @@ def _credible(
     if (unknown := last_seen.isna()).any():
         notes.warn(
             f"Ignored {counted(int(unknown.sum()), 'harvested tag')} not among the adults "
-            f"captured: {listed(gone.index[unknown])}."
+            f"captured: {listed(gone.index[unknown])}.",
+            code="harvest_of_unknown_tag",
+            about="inputs.harvest",
         )
     if (alive := last_seen > gone).any():
         notes.warn(
             f"Ignored the harvest of {counted(int(alive.sum()), 'tag')} caught again afterwards: "
-            f"{listed(gone.index[alive])}."
+            f"{listed(gone.index[alive])}.",
+            code="caught_after_death",
+            about="inputs.harvest",
         )
     return gone[~unknown & ~alive].to_dict()

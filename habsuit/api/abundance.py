@@ -69,7 +69,10 @@ def capture_periods(
     notes, window = Notes(), AbundanceSettings(window_days=window_days).window_days
     log = counts.read_log(captures, species, adult_length_mm, notes)
     if log is None or log.adults["tag"].isna().all():
-        raise InputError(f"{label(captures, 'captures')}: it needs a date column and adults' tags.")
+        raise InputError(
+            f"{label(captures, 'captures')}: it needs a date column and adults' tags.",
+            code="no_tags",
+        )
     periods = periods_from_log(log.adults, counts.read_harvest(harvest, notes), window, notes)
     announce(notes)
     return periods
@@ -116,7 +119,8 @@ def schnabel(
     streams = counts.read_census(surveys, notes)
     if len(streams) > 1:
         raise InputError(
-            f"{label(surveys, 'census')}: it holds several streams. Give one at a time."
+            f"{label(surveys, 'census')}: it holds several streams. Give one at a time.",
+            code="several_streams",
         )
     named, rows = streams[0]
     with blame(label(surveys, "census")):

@@ -54,7 +54,9 @@ class Correction(Result):
         present, notes = list(self.surveys["species"].unique()), Notes()
         only = present[0] if len(present) == 1 else None
         if (chosen := find_name(species, present) if species else only) is None:
-            raise InputError(f"Choose a species from {listed(map(repr, present))}.")
+            raise InputError(
+                f"Choose a species from {listed(map(repr, present))}.", code="choose_species"
+            )
         found = self._corrected.estimates(chosen, per, notes)
         announce(notes)
         return found
@@ -160,7 +162,10 @@ class Calibration(Result):
     def plot_lengths(self) -> Figure:
         """Capture probability by length: Figure 3 of Lyon et al. (2014)."""
         if (table := self._fitted.by_length()).empty:
-            raise InputError("This calibration does not depend on length, so there is no curve.")
+            raise InputError(
+                "This calibration does not depend on length, so there is no curve.",
+                code="nothing_to_draw",
+            )
         return _drawn(shown.lengths_picture(table), self._fitted.simulated)
 
     def to_frame(self) -> pd.DataFrame:

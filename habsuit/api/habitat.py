@@ -112,12 +112,15 @@ def suitable_habitat(
     shares = {}
     for name, share in (surveyed_share or {}).items():
         if (match := find_name(name, geography.names)) is None:
-            raise InputError(f"{name!r} is not a tributary. {suggest(name, geography.names)}")
+            raise InputError(
+                f"{name!r} is not a tributary. {suggest(name, geography.names)}",
+                code="unknown_tributary",
+            )
         shares[match] = Reference(surveyed_share=share).surveyed_share or 1.0
     given = [(name, area, False) for name, area in (include or {}).items()]
     given += [(name, area, True) for name, area in (exclude or {}).items()]
     if problem := overlay_name_problem([(name, not excludes) for name, _, excludes in given]):
-        raise InputError(problem)
+        raise InputError(problem, code="bad_criterion_name")
     own = [
         OwnCriterion(name, Selection(area, Range(), None, geography.crs, notes), excludes)
         for name, area, excludes in given
@@ -152,7 +155,10 @@ def area_where(
     selection = Selection(source, Range(at_least, below), column, outlines.crs, notes)
     met, unknown = selection.within(dissolve(repaired(outlines.geometry.to_numpy())))
     if hectares(unknown) >= 0.005:
-        notes.warn(f"{hectares(unknown):,.2f} ha of the water has no value, so does not qualify.")
+        notes.warn(
+            f"{hectares(unknown):,.2f} ha of the water has no value, so does not qualify.",
+            code="criterion_without_value",
+        )
     announce(notes)
     return gpd.GeoDataFrame(geometry=parts_of(met, 2), crs=outlines.crs)
 

@@ -153,21 +153,28 @@ def fit(
     300 fish (95% interval 229–428), Huggins closed captures
     """
     if not isinstance(histories, Histories):
-        raise InputError("fit takes what read_histories returns. For a file, use fit_file.")
+        raise InputError(
+            "fit takes what read_histories returns. For a file, use fit_file.", code="bad_argument"
+        )
     if isinstance(models, Model):
         models = {"model": models}
     elif not isinstance(models, Mapping):
         names = [models] if isinstance(models, str) else list(models)
         if not all(isinstance(name, str) for name in names):
-            raise InputError('Name your models in a dictionary: {"constant": Model(), ...}.')
+            raise InputError(
+                'Name your models in a dictionary: {"constant": Model(), ...}.', code="bad_argument"
+            )
         design, models = named_models(names)
         if design != histories.schedule.design:
             raise InputError(
                 f"{names[0]} is a model of the {design} design, and the histories were read as "
-                f"{histories.schedule.design}. Read them with design={design!r}."
+                f"{histories.schedule.design}. Read them with design={design!r}.",
+                code="wrong_design",
             )
     if not all(isinstance(model, Model) for model in models.values()):
-        raise InputError('Each model should be a Model, such as Model(p="occasion").')
+        raise InputError(
+            'Each model should be a Model, such as Model(p="occasion").', code="bad_argument"
+        )
     notes, period = Notes(), None if c_hat_period is None else str(c_hat_period)
     found = fit_model_set(candidates(histories, models, c_hat, period), notes, seed)
     return _result(found, announce(notes))

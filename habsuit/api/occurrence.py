@@ -50,7 +50,9 @@ class HotSpotResult(Result):
         from habsuit.outputs.render.hot_spot_maps import places_map
 
         if self.status != "analysed":
-            raise InputError(f"There is nothing to map. {self._found.message}")
+            raise InputError(
+                f"There is nothing to map. {self._found.message}", code="nothing_to_draw"
+            )
         return finished(lambda: places_map(self.places))
 
     def _headline(self) -> str:
@@ -101,7 +103,9 @@ class ProbitResult(Result):
 
     def _curve(self) -> Curve:
         if (curve := self._fitted.overall.curve) is None:
-            raise InputError(f"The model of all data has no fit. {self._fitted.overall.message}")
+            raise InputError(
+                f"The model of all data has no fit. {self._fitted.overall.message}", code="no_fit"
+            )
         return curve
 
 
@@ -137,7 +141,7 @@ def hot_spots(
     notes, settings = Notes(), settings or HotSpotSettings()
     found, places = hot_spots_of_points(points, value, area, water, settings, seed, notes)
     if found.status != "analysed":
-        notes.warn(found.message)
+        notes.warn(found.message, code="hot_spots_not_analysed")
     return HotSpotResult(
         status=found.status,
         places=places,
@@ -163,7 +167,9 @@ def probit(
     """
     for names in (covariates, categories):
         if isinstance(names, str):
-            raise InputError(f"Give predictors as a list of column names: [{names!r}].")
+            raise InputError(
+                f"Give predictors as a list of column names: [{names!r}].", code="bad_argument"
+            )
     notes = Notes()
     months = OccurrenceSettings.of({"seasons": seasons}).seasons
     fitted = fit_models(*read_sites(sites, covariates, categories, months, notes), notes)

@@ -61,5 +61,5 @@ def study_figures(results: Results, tributary: str | None) -> dict[str, Picture]
 
 def _known(name: str, known: Iterable[str], kind: str) -> str:
     if (match := find_name(name, known)) is None:
-        raise InputError(f"{name!r} is not a {kind}. {suggest(name, known)}")
+        raise InputError(f"{name!r} is not a {kind}. {suggest(name, known)}", code="unknown_name")
     return match

@@ -79,13 +79,17 @@ def population(
         len(counted) > 1 or len(counted + estimates) != len(given)
     ):
         raise InputError(
-            "density should be a number, or estimates with at most one chapman result."
+            "density should be a number, or estimates with at most one chapman result.",
+            code="bad_argument",
         )
     names = list(habitat.tributaries["tributary"])
     streams = [*(counted[0].pooled if counted else ()), *(one.stream or "" for one in estimates)]
     for name in reference_ha or {}:
         if not find_name(name, streams):
-            raise InputError(f"reference_ha: {name!r} has no estimate. {suggest(name, streams)}")
+            raise InputError(
+                f"reference_ha: {name!r} has no estimate. {suggest(name, streams)}",
+                code="unknown_stream",
+            )
     settings = AbundanceSettings.of(
         {
             "density_per_ha": density if isinstance(density, Real) else None,

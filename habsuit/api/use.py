@@ -58,7 +58,10 @@ class HabitatUseResult(Result):
     def score(self, criteria: Criteria | Input) -> pd.DataFrame:
         """The share of captures and of surveyed area that meet thresholds, or lie in polygons."""
         if (use := self._found.use) is None:
-            raise InputError("No capture lies in the surveyed area, so criteria cannot be scored.")
+            raise InputError(
+                "No capture lies in the surveyed area, so criteria cannot be scored.",
+                code="nothing_to_score",
+            )
         if isinstance(criteria, Criteria):
             thresholds = criteria.nearshore_below, criteria.upstream_from, criteria.sav_edge_m
             return use.scores(use.meets(*thresholds))
@@ -72,7 +75,9 @@ class HabitatUseResult(Result):
         """The probability raster's cell centres, with ``probability`` and ``outside``."""
         models = self._found.models
         if not self._found.cells or not models or not (curve := models.overall.curve):
-            raise InputError("There is no map: no model was fitted, or probability_raster is off.")
+            raise InputError(
+                "There is no map: no model was fitted, or probability_raster is off.", code="no_fit"
+            )
         parts = []
         for name, cells in self._found.cells.items():
             table = cells.predicted(curve)
@@ -89,7 +94,10 @@ class HabitatUseResult(Result):
         parts = [part for part in sections(self._results) if isinstance(part, Section)]
         found = {b.name: b for part in parts for b in part.blocks if isinstance(b, Picture)}
         if figure not in found:
-            raise InputError(f"These data give no figure {figure!r}. {suggest(figure, found)}")
+            raise InputError(
+                f"These data give no figure {figure!r}. {suggest(figure, found)}",
+                code="unknown_name",
+            )
         return finished(found[figure].draw)
 
     def to_frame(self) -> pd.DataFrame:
@@ -130,7 +138,10 @@ def habitat_use(
     """
     catches = sites if captures is None else captures
     if catches is None or (captures is not None and sites is not None):
-        raise InputError("Give either captures or sites (samples with their zeros), and not both.")
+        raise InputError(
+            "Give either captures or sites (samples with their zeros), and not both.",
+            code="bad_argument",
+        )
     notes, channel = Notes(), channel or ChannelSettings()
     criteria, settings = criteria or Criteria(), settings or OccurrenceSettings()
     geography = read_geography(water, mouths, sav, reaches, channel, notes)
@@ -146,7 +157,9 @@ def habitat_use(
         survey, geography.river, geography.beds, river.layers, criteria, notes, silently
     )
     if found is None:
-        raise InputError(*(str(note) for note in notes if note.level == "warning"))
+        raise InputError(
+            *(str(note) for note in notes if note.level == "warning"), code="no_fish_in_tributaries"
+        )
     thresholds = found.totals.get("proposal", {}).get("thresholds")
     said = announce(notes)
     return HabitatUseResult(

@@ -37,7 +37,8 @@ def require_sampler() -> None:
         raise InputError(
             "Fitting a calibration needs NumPyro, which is habsuit's [bayes] extra. Install it "
             'where habsuit is installed: python -m pip install "numpyro>=0.16". Predicting and '
-            "correcting with a saved calibration work without it."
+            "correcting with a saved calibration work without it.",
+            code="missing_extra",
         ) from None
 
 
@@ -72,12 +73,15 @@ def prepare_fit(trial: Trial, settings: FitSettings, notes: Notes) -> Prepared:
     if (few := recaptures[recaptures < _FEW_RECAPTURES]).size:
         found.warn(
             f"Few recaptures of {listed(f'{name} ({n})' for name, n in few.items())}: capture "
-            "probability there leans on the prior, and corrected catches will be rough."
+            "probability there leans on the prior, and corrected catches will be rough.",
+            code="few_recaptures",
         )
     if trial.fixes.empty and settings.outside_segments:
         found.warn(
             "There are no radio fixes, so leaving the reach is inferred from recaptures alone, and "
-            "rests on the random walk being right."
+            "rests on the random walk being right.",
+            code="no_radio_fixes",
+            about="capture.fixes",
         )
     notes.add(found)
     return Prepared(trial, chances, formulas, settings, _warnings(found))
@@ -204,18 +208,24 @@ def _diagnose(fit: _Fit, name: str, notes: Notes) -> None:
         notes.warn(
             f"{name} has not converged: R-hat is {scores['r_hat']:.3f} for "
             f"{' '.join(worst[_NAMES]).strip()}, and should be under {GOOD_R_HAT}. Take more "
-            "draws, or simplify the formulas."
+            "draws, or simplify the formulas.",
+            code="not_converged",
+            about="capture.draws",
         )
     if scores["effective_draws"] < GOOD_EFFECTIVE_DRAWS:
         notes.warn(
             f"{name} has as few as {scores['effective_draws']:.0f} effective draws of a parameter, "
-            f"and intervals need about {GOOD_EFFECTIVE_DRAWS}. Take more draws."
+            f"and intervals need about {GOOD_EFFECTIVE_DRAWS}. Take more draws.",
+            code="few_effective_draws",
+            about="capture.draws",
         )
     if scores["divergences"]:
         notes.warn(
             f"{name} had {counted(scores['divergences'], 'divergent transition')} in "
             f"{scores['draws']:,} draws, so part of the posterior may have been missed. Simplify "
-            "the formulas, or leave out species with few recaptures."
+            "the formulas, or leave out species with few recaptures.",
+            code="divergences",
+            about="capture.capture_models",
         )
 
 
@@ -225,12 +235,16 @@ def _check_fit(
     if (p := models["bayesian_p"].iloc[0]) < 0.05:
         notes.warn(
             f"The best model fits poorly (Bayesian p {p:.3f}): recaptures vary between occasions "
-            "more than it explains, so its intervals are too narrow. Look for a missing covariate."
+            "more than it explains, so its intervals are too narrow. Look for a missing covariate.",
+            code="poor_fit",
+            about="capture.capture_models",
         )
     if models["weight"].iloc[models["waic"].argmin()] < 0.1:
         notes.warn(
             f"WAIC prefers model {models['waic'].argmin() + 1}, to which DIC gives little weight. "
-            "The choice of model is less certain than the weights suggest."
+            "The choice of model is less certain than the weights suggest.",
+            code="criteria_disagree",
+            about="capture.capture_models",
         )
     outside = prepared.settings.outside_segments
     step = parameters.loc[parameters["term"] == "step_sd", "mean"].max()
@@ -241,7 +255,9 @@ def _check_fit(
         notes.warn(
             f"Fish move about {step:.1f} segments between occasions, so some go further from the "
             f"reach than the {outside} that the model allows. Fit again with outside_segments = "
-            f"{enough + 1}."
+            f"{enough + 1}.",
+            code="moves_beyond_model",
+            about="capture.outside_segments",
         )
 
 
@@ -265,4 +281,4 @@ def _counts(prepared: Prepared) -> dict[str, int]:
 
 
 def _warnings(notes: Notes) -> tuple[str, ...]:
-    return tuple(note.text for note in notes if note.level == "warning")
+    return tuple(note.text for note in notes.warnings)

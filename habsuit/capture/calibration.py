@@ -86,7 +86,8 @@ class Posterior:
                         f"The {_NAMES.get(name, name)}{of} is outside the calibrated "
                         f"{span.low:g}–{span.high:g}{unit} in {counted(out.sum(), 'row')} "
                         f"({seen}{unit}). Capture probability there is extrapolated, and its "
-                        "interval may be too narrow."
+                        "interval may be too narrow.",
+                        code="extrapolated",
                     )
                 found |= out
         return found

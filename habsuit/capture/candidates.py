@@ -25,14 +25,17 @@ def candidates(
     if fixed := [name for name in settings.variables() if name not in varying]:
         raise InputError(
             f"{listed(map(column_of, fixed))} does not vary among the tagged fish's chances of "
-            "recapture, so its effect cannot be estimated. Take it out of the formulas."
+            "recapture, so its effect cannot be estimated. Take it out of the formulas.",
+            code="constant_covariate",
+            about="capture.capture_models",
         )
     unusable = [name for name in parse(PAPER_CAPTURE).variables if name not in varying]
     if unusable and not settings.capture_models:
         say = notes.warn if "secchi" in unusable else notes.info
         say(
             f"The trial has no {listed(map(column_of, unusable))}, or only one value, so the "
-            "calibration leaves that out and cannot correct for it."
+            "calibration leaves that out and cannot correct for it.",
+            code="covariate_left_out",
         )
     captures = _distinct(settings.capture_models) or [parse(PAPER_CAPTURE).without(unusable)]
     movements = _distinct(settings.movement_models) or [parse(PAPER_MOVEMENT).without(unusable)]
@@ -56,7 +59,10 @@ def _check_drift(movement: Formula, of_subunits: set[str]) -> None:
         if {*term} & of_subunits and {*term} - of_subunits:
             raise InputError(
                 f"The movement term {term_name(term)} cannot be fitted: in movement, a covariate "
-                "of the subunits may interact only with species. Write its parts as separate terms."
+                "of the subunits may interact only with species. Write its parts as separate "
+                "terms.",
+                code="bad_formula",
+                about="capture.movement_models",
             )
 
 
@@ -71,5 +77,7 @@ def _check_confounding(
         if np.linalg.matrix_rank(columns / sizes, tol=1e-8) < len(terms):
             notes.warn(
                 f"The trial cannot tell apart the effects of {listed(map(term_name, terms[1:]))}, "
-                "which vary together in it. Their split comes from the prior: drop one."
+                "which vary together in it. Their split comes from the prior: drop one.",
+                code="confounded_covariates",
+                about="capture.capture_models",
             )

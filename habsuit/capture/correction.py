@@ -97,23 +97,32 @@ class Corrected:
         if "area_ha" in rows and per is None:
             raise InputError(
                 "The survey has area_ha. Say whether those are hectares of suitable habitat (per = "
-                '"suitable") or of all water (per = "water").'
+                '"suitable") or of all water (per = "water").',
+                code="area_without_per",
+                about="capture.per",
             )
         if "area_ha" not in rows and "stream" not in rows:
             raise InputError(
                 "To give a density, the survey needs a column area_ha (the hectares fished) or "
-                "stream (a tributary whose surveyed reach was fished throughout)."
+                "stream (a tributary whose surveyed reach was fished throughout).",
+                code="catch_without_area",
+                about="capture.survey",
             )
         places = list(rows.groupby("stream", sort=False)) if "stream" in rows else [(None, rows)]
         for stream, surveys in places:
             if len(surveys) > 1:
                 how = "added, with their areas" if "area_ha" in rows else "averaged, as repeats"
-                notes.info(f"The corrected catches of {len(surveys)} surveys were {how}.", stream)
+                notes.info(
+                    f"The corrected catches of {len(surveys)} surveys were {how}.",
+                    stream,
+                    code="surveys_combined",
+                )
         if len(places) > 1:
             notes.warn(
                 f"{len(places)} streams were corrected with one calibration. Their densities are "
                 "combined as if its error differed between them, so the interval for the total is "
-                "somewhat too narrow."
+                "somewhat too narrow.",
+                code="shared_calibration",
             )
         return [self._estimate(surveys, stream, per or "suitable") for stream, surveys in places]
 
@@ -179,7 +188,8 @@ def correct_catches(
     if len(rare := table.loc[table["probability"] < _LOW_PROBABILITY, "species"].unique()):
         notes.warn(
             f"Capture probability is under {_LOW_PROBABILITY} for {listed(rare)}, so each fish "
-            f"caught stands for over {1 / _LOW_PROBABILITY:.0f}. Quote the whole interval."
+            f"caught stands for over {1 / _LOW_PROBABILITY:.0f}. Quote the whole interval.",
+            code="low_capture_probability",
         )
     return Corrected(table, tallies, seed)
 
@@ -190,7 +200,11 @@ def _none_caught(
     """Rows of no fish: of average size, in each kind of water that the survey recorded."""
     kinds = water.dropna().drop_duplicates() if water.shape[1] else water.iloc[:1]
     if not len(kinds):
-        raise InputError(f"A survey has no row with all of {listed(water)}. Fill one in.")
+        raise InputError(
+            f"A survey has no row with all of {listed(water)}. Fill one in.",
+            code="missing_conditions",
+            about="capture.survey",
+        )
     rows = posterior.typical(kinds.assign(species=species, count=0))
     return (
         rows.assign(length=rows["length"].clip(lower=min_length_mm)) if "length" in rows else rows

@@ -52,7 +52,9 @@ def chances(trial: Trial, notes: Notes) -> pd.DataFrame:
     if not any(chance.unit >= 0 for chance in rows):
         raise InputError(
             "No tagged fish was caught again within a season, so there is nothing to estimate "
-            "capture probability from. Check the tags, and that each season has several occasions."
+            "capture probability from. Check the tags, and that each season has several occasions.",
+            code="no_recaptures",
+            about="capture.captures",
         )
     builder.report(notes)
     table = pd.DataFrame(rows)
@@ -130,22 +132,31 @@ class _Builder:
             notes.warn(
                 f"{counted(len(self.contradicted), 'radio fix', 'radio fixes')} put a fish "
                 "elsewhere than it was caught that day; the capture was believed. Tags: "
-                f"{listed(dict.fromkeys(self.contradicted))}."
+                f"{listed(dict.fromkeys(self.contradicted))}.",
+                code="fix_contradicts_capture",
+                about="capture.fixes",
             )
         if dead := self.counts["dead"]:
-            notes.info(f"{counted(dead, 'history', 'histories')} ended at a death or a shed tag.")
+            notes.info(
+                f"{counted(dead, 'history', 'histories')} ended at a death or a shed tag.",
+                code="histories_ended",
+            )
         if untracked := self.counts["untracked"]:
             say = notes.warn if untracked > 0.1 * self.counts["radio"] else notes.info
             say(
                 f"Radio fish have no fix on {untracked:,} of their {self.counts['radio']:,} "
                 "occasions, and were taken as not looked for. If they were looked for and not "
-                "found in the reach, add fixes with the status 'outside'."
+                "found in the reach, add fixes with the status 'outside'.",
+                code="missing_fixes",
+                about="capture.fixes",
             )
         up, down = pd.Series(self.exits["upstream"]), pd.Series(self.exits["downstream"])
         if min(len(up), len(down)) >= _ENOUGH_EXITS and up.mean() < down.mean() - 1:
             raise InputError(
                 "Fish tracked upstream of the reach mostly left from its low-numbered segments, "
-                "and those downstream from the high. Number the segments from the downstream end."
+                "and those downstream from the high. Number the segments from the downstream end.",
+                code="segments_reversed",
+                about="capture.subunits",
             )
 
 

@@ -80,7 +80,10 @@ def variable_of(column: str) -> str:
 def parse(text: str) -> Formula:
     """A formula. It always has an intercept."""
     if len(text) > _MOST_CHARACTERS:
-        raise InputError(f"A formula is longer than {_MOST_CHARACTERS:,} characters. Shorten it.")
+        raise InputError(
+            f"A formula is longer than {_MOST_CHARACTERS:,} characters. Shorten it.",
+            code="bad_formula",
+        )
     reader = _Reader(text)
     written = reader.sum()
     if reader.tokens:
@@ -101,7 +104,8 @@ class _Reader:
     def error(self, cause: str) -> InputError:
         return InputError(
             f"The formula {self.text!r} cannot be read: {cause}. Write names joined by + and :, "
-            'such as "species + species:length^2 + secchi".'
+            'such as "species + species:length^2 + secchi".',
+            code="bad_formula",
         )
 
     def sum(self) -> list[Term]:

@@ -52,7 +52,11 @@ def divide(
         if edge is not None:
             edges[name] = edge
         elif not cuts:
-            problems.add(_why_useless(name, line, water, snap_m))
+            problems.add(
+                _why_useless(name, line, water, snap_m),
+                code="mouth_cuts_nothing",
+                tributaries=[name],
+            )
     if edges.keys() & crossings.keys():
         crossings = {name: crossing for name, crossing in crossings.items() if name not in edges}
         faces, sides = _cut(water, crossings)
@@ -79,6 +83,7 @@ def divide(
             f"The mouth is a point, so a line of {mouths[name].length:,.0f} m was drawn there, "
             f"with {area_ha:,.1f} ha behind it. Check it on the map, or draw the line yourself.",
             name,
+            code="mouth_from_point",
         )
     return Division(faces, owner, outside, mouths)
 
@@ -141,20 +146,26 @@ def _refuse_tangles(crossings: Mapping[str, Crossing], sides: Mapping[str, list[
         if crossings[name].has_namesake:
             problems.add(
                 f"lines named {name!r} cross the water in separate places. If they are two creeks, "
-                "give each its own name; if not, delete one."
+                "give each its own name; if not, delete one.",
+                code="mouth_name_twice",
+                tributaries=[name],
             )
     for a, b in shapely.STRtree(chords).query(chords, "intersects").T:
         if a < b and not chords[a].touches(chords[b]):
             problems.add(
                 f"the mouths of {names[a]!r} and {names[b]!r} cross or overlap in the water. "
-                "Move one of them, or delete it if it is a copy."
+                "Move one of them, or delete it if it is a copy.",
+                code="mouths_cross",
+                tributaries=[names[a], names[b]],
             )
     problems.raise_any()
     for name, faces in sides.items():
         if len(faces) != 2:
             problems.add(
                 f"the mouth of {name!r} does not divide the water in two. Draw it as one line "
-                "that crosses each channel once."
+                "that crosses each channel once.",
+                code="mouth_does_not_divide",
+                tributaries=[name],
             )
     problems.raise_any()
 
@@ -168,12 +179,17 @@ def _note_mending(
     for name, crossing in crossings.items():
         if crossing.added_m > TOUCH_M:
             say = notes.warn if crossing.added_m > _WORTH_A_WARNING_M else notes.info
-            say(f"The mouth line stopped short and was extended {crossing.added_m:,.1f} m.", name)
+            say(
+                f"The mouth line stopped short and was extended {crossing.added_m:,.1f} m.",
+                name,
+                code="mouth_extended",
+            )
         if crossing.rivals:
             notes.warn(
                 f"The mouth line crosses water in {counted(crossing.rivals + 1, 'place')}. The "
                 f"{crossing.chords.length:,.0f} m crossing, which cuts off the most, was used.",
                 name,
+                code="mouth_crosses_twice",
             )
     for name, edge in edges.items():
         moved_m = shapely.distance(lines[name], shapely.points(shapely.get_coordinates(edge))).max()
@@ -183,6 +199,7 @@ def _note_mending(
                 f"The mouth line was moved up to {moved_m:,.1f} m onto the edge of the water, "
                 f"where the mouth is {edge.length:,.0f} m wide.",
                 name,
+                code="mouth_moved",
             )
 
 
@@ -190,7 +207,9 @@ def _claim(owner: dict[int, str], face: int, name: str) -> None:
     if owner.setdefault(face, name) != name:
         raise InputError(
             f"the mouths of {owner[face]!r} and {name!r} open into the same water. Give them one "
-            "name if it is one creek, or else move them so that each cuts off its own."
+            "name if it is one creek, or else move them so that each cuts off its own.",
+            code="mouths_share_water",
+            tributaries=[owner[face], name],
         )
 
 
@@ -225,7 +244,11 @@ def _main_stem(
     sizes = f"{hectares(faces[other]):,.1f} ha", f"{hectares(faces[largest]):,.1f} ha"
     fix = "If that is wrong, supply the tributaries already cut, named as their mouths are."
     if precut:
-        notes.warn(f"{sizes[0]} of its outline lies outside the mouth and was left out.", name)
+        notes.warn(
+            f"{sizes[0]} of its outline lies outside the mouth and was left out.",
+            name,
+            code="outline_outside_mouth",
+        )
         return other
     if len(mouths_of[largest]) > 1:
         return largest
@@ -247,6 +270,7 @@ def _main_stem(
         f"Either side of the mouth could be the tributary. The side of {taken} was taken, and "
         f"that of {left} left out as the main stem. {fix}",
         name,
+        code="side_unclear",
     )
     return stem
 

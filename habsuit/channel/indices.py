@@ -24,7 +24,9 @@ class Channel:
         if not len(self.outline.mouth) or not len(self.outline.shore):
             lacks = "shore" if len(self.outline.mouth) else "mouth on its outline"
             raise InputError(
-                f"{tributary.name!r} has no {lacks}. Draw its mouth as one line from bank to bank."
+                f"{tributary.name!r} has no {lacks}. Draw its mouth as one line from bank to bank.",
+                code="no_channel",
+                about="inputs.mouths",
             )
 
     @cached_property

@@ -29,7 +29,9 @@ def line_at(point: Geometry, water: Geometry, snap_m: float, name: str, precut: 
     if (gap_m := mainland.distance(point)) > snap_m:
         raise InputError(
             f"the mouth of {name!r} is a point {gap_m:,.0f} m from any water. Move it to the "
-            "middle of the creek's mouth."
+            "middle of the creek's mouth.",
+            code="mouth_far_from_water",
+            tributaries=[name],
         )
     banks = segments_of(mainland.exterior)
     if (end := _blunt_end(point, banks, snap_m, precut)) is not None:
@@ -50,7 +52,9 @@ def line_at(point: Geometry, water: Geometry, snap_m: float, name: str, precut: 
             return line
     raise InputError(
         f"the mouth of {name!r} is a point that is not clearly between the banks of one creek. "
-        f"{_DRAW_IT}"
+        f"{_DRAW_IT}",
+        code="mouth_point_unclear",
+        tributaries=[name],
     )
 
 

@@ -55,12 +55,14 @@ def place_points(
     if (snapped := moved_m > 0).any():
         notes.info(
             f"{label}: moved {counted(int(snapped.sum()), 'point')} on land into the water, by up "
-            f"to {np.nanmax(moved_m):.1f} m (rows {listed(points.index[snapped])})."
+            f"to {np.nanmax(moved_m):.1f} m (rows {listed(points.index[snapped])}).",
+            code="points_snapped",
         )
     if (lost := owner < 0).any():
         notes.warn(
             f"{label}: {int(lost.sum()):,} of {counted(len(lost), 'point')} lie in no tributary "
-            f"and have no indices: {_where_lost(points[lost], river, waters, snap_m)}."
+            f"and have no indices: {_where_lost(points[lost], river, waters, snap_m)}.",
+            code="points_outside",
         )
     names = np.array([*(tributary.name for tributary in river.tributaries), None], dtype=object)
     columns = {"tributary": names[owner], "x": xy[:, 0], "y": xy[:, 1], "snapped_m": moved_m}

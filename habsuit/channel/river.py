@@ -48,7 +48,9 @@ def cut_river(
         if 0 < len(unmatched) < len(mouths):
             notes.warn(
                 f"No outline is named {listed(map(repr, unmatched))}, so the outlines' names were "
-                "ignored and all the water was cut at the mouth lines."
+                "ignored and all the water was cut at the mouth lines.",
+                code="outline_names_ignored",
+                about="inputs.water",
             )
         waters, lines, rest = _cut(outlines, mouths, settings, notes)
 
@@ -57,7 +59,12 @@ def cut_river(
             waters[name], joins = close_gaps(water, settings.close_gaps_m)
             if joins:
                 added = hectares(waters[name]) - hectares(water)
-                notes.info(f"Closed {counted(joins, 'gap')}, adding {added:.2f} ha of water.", name)
+                notes.info(
+                    f"Closed {counted(joins, 'gap')}, adding {added:.2f} ha of water.",
+                    name,
+                    code="gaps_closed",
+                    about="channel.close_gaps_m",
+                )
     everything = np.array([*(waters[name] for name in mouths), *rest], dtype=object)
     index = shapely.STRtree(everything)
     tributaries = tuple(
@@ -81,12 +88,18 @@ def _cut(
                 owner[face] = owner[root]
     stem = sum(hectares(faces[face]) for face in division.outside)
     if stem:
-        notes.info(f"The main stem ({stem:,.1f} ha) is not part of any tributary.")
+        notes.info(
+            f"The main stem ({stem:,.1f} ha) is not part of any tributary.",
+            code="main_stem_left_out",
+            about="inputs.water",
+        )
     strays = [f for n, f in enumerate(faces) if n not in owner and n not in division.outside]
     if strays:
         notes.warn(
             f"Left out {counted(len(strays), 'piece')} of water "
-            f"({sum(map(hectares, strays)):,.1f} ha) with no mouth and no tributary close by."
+            f"({sum(map(hectares, strays)):,.1f} ha) with no mouth and no tributary close by.",
+            code="water_left_out",
+            about="inputs.water",
         )
     waters = {name: as_area(faces[[n for n in owner if owner[n] == name]]) for name in mouths}
     return waters, division.mouths, [face for n, face in enumerate(faces) if n not in owner]
@@ -108,7 +121,8 @@ def _precut(
         left = dict.fromkeys(repr(name) if name else "unnamed" for name in labels[spare])
         notes.warn(
             f"Left out {counted(len(rest), 'outline')} with no mouth line "
-            f"({sum(map(hectares, rest)):,.1f} ha): {listed(left)}."
+            f"({sum(map(hectares, rest)):,.1f} ha): {listed(left)}.",
+            code="outline_without_mouth",
         )
     waters, lines, problems = {}, {}, Problems()
     for name, body in _without_overlaps(bodies, notes, problems).items():
@@ -135,11 +149,16 @@ def _without_overlaps(
             notes.warn(
                 f"{shared:,.2f} ha that it shares with {names[small]} was counted there only.",
                 names[large],
+                code="outlines_overlap",
+                about="inputs.water",
             )
             if bodies[names[large]].is_empty:
                 del bodies[names[large]]
                 problems.add(
-                    f"{names[large]!r} and {names[small]!r} have the same outline. Delete one."
+                    f"{names[large]!r} and {names[small]!r} have the same outline. Delete one.",
+                    code="same_outline",
+                    tributaries=[names[large], names[small]],
+                    about="inputs.water",
                 )
     return bodies
 

@@ -94,7 +94,7 @@ def fit(
     from habsuit.study.calibrating import TrialFiles
 
     if out.suffix.lower() != ".json" or out.is_dir():
-        raise InputError(f"{out}: a calibration is a .json file. Name it so.")
+        raise InputError(f"{out}: a calibration is a .json file. Name it so.", code="wrong_suffix")
     settings = FitSettings(
         capture_models=tuple(model or ()),
         movement_models=tuple(movement or ()),
@@ -235,7 +235,9 @@ def _finish(
     notes: Notes,
 ) -> None:
     if out and out.suffix.lower() != ".csv":
-        raise InputError(f"{out}: the table is written as CSV. End its name with .csv.")
+        raise InputError(
+            f"{out}: the table is written as CSV. End its name with .csv.", code="wrong_suffix"
+        )
     show_notes(notes)
     if out:
         _write_table(fitted, table, out, inputs)

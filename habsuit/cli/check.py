@@ -29,7 +29,9 @@ def check(
 ) -> None:
     """List every problem in a study's inputs, computing nothing."""
     if picture and picture.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"--map is {picture}, but it should end in .png, .pdf or .svg.")
+        raise InputError(
+            f"--map is {picture}, but it should end in .png, .pdf or .svg.", code="wrong_suffix"
+        )
     with showing_progress() as progress:
         progress("Reading the inputs", 0, 1)
         from habsuit.study.check import check_study
@@ -51,7 +53,9 @@ def _draw(checked: Checked, picture: Path) -> Path | None:
     try:
         if write_check_map(checked, picture):
             return picture
-        checked.notes.warn("No map was drawn, as the water layer could not be read.")
+        checked.notes.warn(
+            "No map was drawn, as the water layer could not be read.", code="no_map_drawn"
+        )
     except InputError as error:
         checked.problems += error.problems
     return None

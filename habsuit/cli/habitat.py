@@ -104,7 +104,9 @@ def indices(
         from habsuit.study.point_indices import point_indices
 
         if out.suffix.lower() != ".csv":
-            raise InputError(f"--out is {out}, but it should be a file that ends in .csv.")
+            raise InputError(
+                f"--out is {out}, but it should be a file that ends in .csv.", code="wrong_suffix"
+            )
         files = _sources(crs, water=water, mouths=mouths, sav=sav, points=points)
         settings = ChannelSettings(close_gaps_m=close_gaps)
         geography = read_geography(

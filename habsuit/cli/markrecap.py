@@ -101,7 +101,10 @@ def markrecap(
     notes, models = Notes(), _models(model)
     check_area(area_ha, per)
     if period is not None and area_ha is None:
-        raise InputError("--period chooses the N of a density. Give --area-ha and --per too.")
+        raise InputError(
+            "--period chooses the N of a density. Give --area-ha and --per too.",
+            code="bad_argument",
+        )
     try:
         with showing_progress() as progress:
             wanted = read_candidates(
@@ -122,7 +125,7 @@ def markrecap(
             try:
                 estimate = as_estimate(found, period, None, area_ha, per.value)
             except InputError as error:  # the fit is worth showing all the same
-                notes.warn(str(error))
+                notes.warn(str(error), code="no_density")
         if out:
             given = [histories, occasions, harvest, models if isinstance(models, Path) else None]
             _write(found, out, [f for path in given if path for f in Source(path=path).files()])
@@ -144,7 +147,10 @@ def _models(given: list[str]) -> list[str] | Path:
         if not find_name(text, NAMED) and (re.search(r"[./\\]", text) or Path(text[:200]).is_file())
     ]
     if files and len(given) > 1:
-        raise InputError("--model takes one model file, or names. Put all the models in the file.")
+        raise InputError(
+            "--model takes one model file, or names. Put all the models in the file.",
+            code="bad_argument",
+        )
     return Path(files[0]) if files else [n.strip() for text in given for n in text.split(",")]
 
 
@@ -155,7 +161,9 @@ def _list(flag: str, text: str | None, kind: Callable[[str], T], what: str) -> l
     try:
         return [kind(part.strip()) for part in parts if part.strip()]
     except ValueError:
-        raise InputError(f"{flag} is {text!r}, but it should be {what} between commas.") from None
+        raise InputError(
+            f"{flag} is {text!r}, but it should be {what} between commas.", code="bad_argument"
+        ) from None
 
 
 def _number_or_word(text: str | None) -> float | str | None:

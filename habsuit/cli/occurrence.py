@@ -102,12 +102,14 @@ def hotspots(
                 write_layers({"hot_spots": layer}, path)
     summary = found.summary()
     if summary["hot_90"] and test is Test.NORMAL:
-        notes.info(f"{CHANCE_CAUTION}: add --test calibrated.")
+        notes.info(f"{CHANCE_CAUTION}: add --test calibrated.", code="normal_test_too_bold")
     show_notes(notes)
     if json:
         _print_json(summary | {"test": test.value}, notes)
     if found.status != "analysed":
-        raise InputError(f"{label(files['points'], 'points')}: {found.message}")
+        raise InputError(
+            f"{label(files['points'], 'points')}: {found.message}", code="hot_spots_not_analysed"
+        )
     if not json:
         print(hot_spot_headline(summary, "cells" if value is None else "points"))
         print(f"Wrote {out}. Its column bin is 1, 2 or 3 where hot at 90, 95 or 99% confidence.")
@@ -153,8 +155,11 @@ def probit(
     table, predictors = read_sites(source, covariate or (), category or (), seasons, notes)
     models = fit_models(table, predictors, notes)
     if models.overall.status == "too few sites":
-        show_notes(note for note in notes if models.overall.message not in note.text)
-        raise InputError(f"{label(source, 'sites')}: too few sites. {models.overall.message}")
+        show_notes(note for note in notes if note.code != "overall_probit_faulty")
+        raise InputError(
+            f"{label(source, 'sites')}: too few sites. {models.overall.message}",
+            code="too_few_sites",
+        )
     if out:
         with single_file(out, source.files()) as path:
             write_csv(_flat(models), path)
@@ -167,7 +172,9 @@ def probit(
 
 def _require_suffix(out: Path, suffix: str) -> None:
     if out.suffix.lower() != suffix:
-        raise InputError(f"--out is {out}, but it should be a file that ends in {suffix}.")
+        raise InputError(
+            f"--out is {out}, but it should be a file that ends in {suffix}.", code="wrong_suffix"
+        )
 
 
 def _print_json(content: dict[str, Any], notes: Notes) -> None:

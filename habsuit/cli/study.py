@@ -42,12 +42,16 @@ def init(
 
     path = folder / "study.toml"
     if path.exists():
-        raise InputError(f"{path} exists already. Edit it, or choose another folder.")
+        raise InputError(
+            f"{path} exists already. Edit it, or choose another folder.", code="file_exists"
+        )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         path.write_text(study_template(), encoding="utf-8")
     except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror}).") from None
+        raise InputError(
+            f"{path} cannot be written ({error.strerror}).", code="cannot_write"
+        ) from None
     print(f"Wrote {path}. Name your files in it, then check them and run:")
     print(f'  habsuit check "{path}"')
     print(f'  habsuit run "{path}" --out "{folder / "results"}"')

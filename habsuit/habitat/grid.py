@@ -38,7 +38,9 @@ class Grid:
         if width * height > MOST_CELLS:
             raise InputError(
                 f"A cell size of {cell_size_m:g} m needs {width * height:,} cells for one "
-                f"tributary, and the limit is {MOST_CELLS:,}. Use larger cells."
+                f"tributary, and the limit is {MOST_CELLS:,}. Use larger cells.",
+                code="too_large",
+                about="output.cell_size_m",
             )
         transform = Affine(cell_size_m, 0, left * cell_size_m, 0, -cell_size_m, top * cell_size_m)
         return cls(transform, width, height)

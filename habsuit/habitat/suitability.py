@@ -108,7 +108,9 @@ def reach_habitat(
         if (span := channel.span_m(reach)) is None:
             raise InputError(
                 f"the surveyed reach of {channel.tributary.name!r} covers none of its channel. "
-                "Check the reach's name and position."
+                "Check the reach's name and position.",
+                code="reach_outside_creek",
+                about="inputs.reaches",
             )
         start_m, end_m = span
     areas = whole.by_criterion | {"upstream": _upper_part(channel, start_m, end_m, criteria)}

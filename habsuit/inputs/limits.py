@@ -24,7 +24,9 @@ _MOST_FILES = 100_000
 
 def within(amount: int, limit: int, things: str, fix: str) -> None:
     if amount > limit:
-        raise InputError(f"it has {amount:,} {things}, and the limit is {limit:,}. {fix}")
+        raise InputError(
+            f"it has {amount:,} {things}, and the limit is {limit:,}. {fix}", code="too_large"
+        )
 
 
 @contextmanager
@@ -40,5 +42,6 @@ def opened_zip(file: Path | BinaryIO, most_bytes: int) -> Iterator[zipfile.ZipFi
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise InputError(
-            f"it cannot be unzipped ({error}). Download or save it again, with no password."
+            f"it cannot be unzipped ({error}). Download or save it again, with no password.",
+            code="damaged_file",
         ) from None

@@ -78,10 +78,11 @@ class Source(Settings):
             folder = self.path.parent
             others = sorted(file.name for file in folder.iterdir()) if folder.is_dir() else []
         except OSError as error:
-            raise InputError(f"{self.path}: it cannot be opened ({error.strerror}).") from None
-        hint = suggest(self.path.name, others)
-        fix = hint if hint.startswith("Did") else "Check the name and the folder."
-        raise InputError(f"{self.path}: there is no such file. {fix}")
+            raise InputError(
+                f"{self.path}: it cannot be opened ({error.strerror}).", code="cannot_open"
+            ) from None
+        fix = suggest(self.path.name, others, "Check the name and the folder.")
+        raise InputError(f"{self.path}: there is no such file. {fix}", code="no_such_file")
 
     def files(self) -> list[Path]:
         """Every file that holds a part of this input."""
@@ -141,7 +142,10 @@ def as_source(given: Input) -> Source | None:
         return None
     if not isinstance(given, Source | str | os.PathLike):
         kind = type(given).__name__
-        raise InputError(f"Expected a file's path, a DataFrame or a GeoDataFrame, not a {kind}.")
+        raise InputError(
+            f"Expected a file's path, a DataFrame or a GeoDataFrame, not a {kind}.",
+            code="bad_argument",
+        )
     return given if isinstance(given, Source) else Source.of({"path": given})
 
 

@@ -31,19 +31,24 @@ def read_toml(path: Path, notes: Notes) -> dict[str, Any]:
         limits.within(path.stat().st_size, limits.STUDY_BYTES, "bytes", "Name a settings file.")
         text = re.sub("\r\n?", "\n", decode(path.read_bytes(), path.name, notes)).rstrip("\0\x1a")
     except OSError as error:
-        raise InputError(f"it cannot be opened ({error.strerror}).") from None
+        raise InputError(f"it cannot be opened ({error.strerror}).", code="cannot_open") from None
     try:
         return _parse(text)
     except (ValueError, RecursionError) as error:
         with suppress(ValueError, RecursionError):
             content = _parse(text.translate(_FROM_WORD))
-            notes.info(f"{path.name}: curly quotes and hard spaces were read as plain ones.")
+            notes.info(
+                f"{path.name}: curly quotes and hard spaces were read as plain ones.",
+                code="quotes_straightened",
+            )
             return content
         at = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]
         hint = next(hint for pattern, hint in _HINTS if re.search(pattern, line))
         shown = "".join(filter(str.isprintable, line.strip()[:100]))
-        raise InputError(f"it is not valid TOML: {error}, in `{shown}`. {hint}") from None
+        raise InputError(
+            f"it is not valid TOML: {error}, in `{shown}`. {hint}", code="bad_toml"
+        ) from None
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -21,10 +21,16 @@ def check_area(area_ha: float | None, per: str | None) -> None:
     if area_ha is not None and per is None:
         raise InputError(
             'The area needs per: "suitable" if its hectares are suitable habitat, or "water" if '
-            "they are all the water sampled."
+            "they are all the water sampled.",
+            code="area_without_per",
+            about="markrecap.per",
         )
     if area_ha is None and per is not None:
-        raise InputError("per describes an area, and none is given. Give its hectares too.")
+        raise InputError(
+            "per describes an area, and none is given. Give its hectares too.",
+            code="per_without_area",
+            about="markrecap.area_ha",
+        )
     if area_ha is not None:
         Estimate(0, low=0, high=0, area_ha=area_ha, per=per)  # type: ignore[arg-type]
 
@@ -34,16 +40,24 @@ def chosen_period(analysis: FittedModels, period: str | None) -> pd.Series:
     totals = analysis.abundance[analysis.abundance["group"] == ""].set_index("period", drop=False)
     if totals.empty:
         raise InputError(
-            "These models estimate survival and no abundance. Use a closed or robust design."
+            "These models estimate survival and no abundance. Use a closed or robust design.",
+            code="no_abundance",
+            about="markrecap.models",
         )
     if period is not None and period not in totals.index:
-        raise InputError(f"There is no abundance in {period!r}. {suggest(period, totals.index)}")
+        raise InputError(
+            f"There is no abundance in {period!r}. {suggest(period, totals.index)}",
+            code="unknown_period",
+            about="markrecap.period",
+        )
     wanted = totals if period is None else totals.loc[[period]]
     if not (wanted["status"] == OK).any():
         faults = listed(f"{row.period} ({row.status})" for row in wanted.itertuples())
         raise InputError(
             f"The abundance is not sound in period {faults}, so it gives no density. Fit a "
-            "simpler model, or gather more recaptures."
+            "simpler model, or gather more recaptures.",
+            code="abundance_unsound",
+            about="markrecap.models",
         )
     return wanted[wanted["status"] == OK].iloc[-1]
 

@@ -45,7 +45,8 @@ def parse_formula(text: str) -> tuple[tuple[Term, ...], bool]:
 
     wrong = InputError(
         f"the formula {text!r} cannot be read. Join names with +, : and *, as in "
-        '"period + length + length^2". Functions such as log() need a column of their own.'
+        '"period + length + length^2". Functions such as log() need a column of their own.',
+        code="bad_formula",
     )
     if not re.fullmatch(r"[n01+\-:*() ]+", re.sub(_NAME, "n", body)) or re.search(
         r"\w\s*\(|\*\s*\*", body
@@ -79,7 +80,9 @@ def design_matrix(
                 value = value * variable.values ** int(factor.partition("^")[2] or 1)
                 parts.append([factor])
             elif "^" in factor:
-                raise InputError(f"{variable_of(factor)} is not a number, and has no power.")
+                raise InputError(
+                    f"{variable_of(factor)} is not a number, and has no power.", code="bad_formula"
+                )
             else:
                 size = len(variable.levels)
                 column = column * size + (variable.values.astype(np.intp) - 1) % size
@@ -87,7 +90,8 @@ def design_matrix(
         if len(names) + np.prod([float(len(part)) for part in parts]) > _MOST_COLUMNS:
             raise InputError(
                 f"{':'.join(term)} has too many levels to fit. Simplify the formula, or check "
-                "that a column of numbers holds no text."
+                "that a column of numbers holds no text.",
+                code="bad_formula",
             )
         labels = [" × ".join(combination) for combination in product(*parts)]
         blocks.append(sparse.csc_array((value, (np.arange(rows), column)), (rows, len(labels))))

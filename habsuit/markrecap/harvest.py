@@ -28,13 +28,19 @@ def count_from_weight(
     try:
         weight = np.asarray(weight_lb, dtype=float)
     except (TypeError, ValueError):
-        raise InputError(f"weight_lb is {weight_lb!r}, but it should be numbers.") from None
+        raise InputError(
+            f"weight_lb is {weight_lb!r}, but it should be numbers.", code="bad_argument"
+        ) from None
     if not (usable := np.isfinite(weight) & (weight >= 0)).all():
-        raise InputError(f"A weight is {weight[~usable][0]:g} lb, but it should be 0 or more.")
+        raise InputError(
+            f"A weight is {weight[~usable][0]:g} lb, but it should be 0 or more.",
+            code="bad_argument",
+        )
     low, high = valid_lb
     if outside := int(((weight > 0) & ((weight < low) | (weight > high))).sum()):
         notes.warn(
             f"The count is an extrapolation for {counted(outside, 'weight')} outside "
-            f"{low:,g}–{high:,g} lb, the range to which the line was fitted."
+            f"{low:,g}–{high:,g} lb, the range to which the line was fitted.",
+            code="extrapolated",
         )
     return np.where(weight > 0, intercept + fish_per_lb * weight, 0.0)

@@ -127,13 +127,17 @@ def secondaries_for(design: Design, length: int, given: Sequence[int] | None) ->
         if given is not None and list(given) != implied:
             raise InputError(
                 f"secondaries {listed(given)} do not fit a {design} design on histories of "
-                f"{length} occasions. Leave them out, or choose robust or barker-robust."
+                f"{length} occasions. Leave them out, or choose robust or barker-robust.",
+                code="bad_secondaries",
+                about="markrecap.secondaries",
             )
         return implied
     if not given or any(count < 1 or count != int(count) for count in given):
         raise InputError(
             f"the {design} design needs secondaries: the number of occasions, 1 or more, in each "
-            "primary period, such as 3,3,2."
+            "primary period, such as 3,3,2.",
+            code="bad_secondaries",
+            about="markrecap.secondaries",
         )
     width = 2 if design == "barker-robust" else 1
     if width * sum(given) != length:
@@ -141,7 +145,9 @@ def secondaries_for(design: Design, length: int, given: Sequence[int] | None) ->
         raise InputError(
             f"its histories have {length} characters, but secondaries {listed(given, 30)} need "
             f"{width * sum(given)} in the {design} design. "
-            + (f"They would fit {other}." if other else "Correct the secondaries.")
+            + (f"They would fit {other}." if other else "Correct the secondaries."),
+            code="bad_secondaries",
+            about="markrecap.secondaries",
         )
     return [int(count) for count in given]
 
@@ -218,5 +224,5 @@ def refuse(places: Sequence[str], *rules: tuple[Bools | np.bool_, str]) -> None:
     for broken, cause in rules:
         if broken.any():
             named = dict.fromkeys(places[row] for row in np.flatnonzero(broken).tolist())
-            problems.add(f"{listed(named, 5)}: {cause}")
+            problems.add(f"{listed(named, 5)}: {cause}", code="impossible_history")
     problems.raise_any()

@@ -37,7 +37,9 @@ def histories_from_log(
     _check_order(events)
     in_hand = events["event"].isin(["caught", "removed"])
     if not in_hand.any():
-        raise InputError("it has no live captures. Check the event column.")
+        raise InputError(
+            "it has no live captures. Check the event column.", code="no_live_captures"
+        )
     if windows is None:
         days = events["date"][in_hand].unique()
         windows = pd.DataFrame({"start": days, "end": days})
@@ -48,12 +50,18 @@ def histories_from_log(
     events = events.assign(occasion=occasion)
     captures = events[in_hand & inside]
     if captures.empty:
-        raise InputError("no capture falls within an occasion. Check the dates of both tables.")
+        raise InputError(
+            "no capture falls within an occasion. Check the dates of both tables.",
+            code="no_capture_in_occasions",
+        )
     fish, tags = pd.factorize(captures["tag"])
     live = np.zeros((len(tags), len(windows)), dtype=np.intp)
     live[fish, captures["occasion"]] = CAUGHT
     if repeats := len(captures) - int(live.sum()):
-        notes.info(f"{counted(repeats, 'repeat capture')} within an occasion counted once.")
+        notes.info(
+            f"{counted(repeats, 'repeat capture')} within an occasion counted once.",
+            code="tag_twice_in_survey",
+        )
     first = captures.drop_duplicates("tag")
     histories = Histories(
         schedule,
@@ -97,7 +105,8 @@ def _in_periods(windows: pd.DataFrame, layout: Layout, notes: Notes) -> pd.DataF
         windows["period"] = next(name for name in names if name.nunique() == number.nunique())
         notes.info(
             f"A gap of over {layout.period_gap_days} days began a new period. The periods are "
-            f"{listed(windows['period'].unique(), 30)}."
+            f"{listed(windows['period'].unique(), 30)}.",
+            code="periods_from_gaps",
         )
     period = windows["period"]
     cause = "its period had ended, since another lies between. Correct the period or the date."
@@ -105,7 +114,8 @@ def _in_periods(windows: pd.DataFrame, layout: Layout, notes: Notes) -> pd.DataF
     if period.nunique() < 2:
         raise InputError(
             f"all its captures fall in one period, and {layout.design} needs two or more. Use a "
-            "closed model such as Mt, or list the periods in a table of occasions."
+            "closed model such as Mt, or list the periods in a table of occasions.",
+            code="one_period",
         )
     if layout.design == "cjs" and period.duplicated().any():
         windows = windows.groupby("period", sort=False).agg({"start": "min", "end": "max"})
@@ -119,7 +129,9 @@ def _schedule(windows: pd.DataFrame, layout: Layout, notes: Notes) -> Schedule:
     if layout.secondaries not in (None, secondaries):
         raise InputError(
             f"its dates give secondaries {listed(secondaries, 30)}, and not those stated. Leave "
-            "them out, or list the occasions in a table."
+            "them out, or list the occasions in a table.",
+            code="bad_secondaries",
+            about="markrecap.secondaries",
         )
     start, end = periods["start"].min(), periods["end"].max()
     longest = ((end - start) / _DAY).max()
@@ -127,11 +139,15 @@ def _schedule(windows: pd.DataFrame, layout: Layout, notes: Notes) -> Schedule:
         notes.warn(
             f"The models assume that no fish dies, arrives or leaves within a period, yet one "
             f"lasts {longest:.0f} days. Consider a robust design with shorter periods, listed in "
-            "a table of occasions."
+            "a table of occasions.",
+            code="long_period",
         )
     years = list(np.diff(start + (end - start) / 2) / _DAY / _YEAR_DAYS)
     if layout.intervals is None and years:
-        notes.info("Intervals run between the middles of periods, so S and F are per year.")
+        notes.info(
+            "Intervals run between the middles of periods, so S and F are per year.",
+            code="intervals_in_years",
+        )
     own = windows.drop(columns=["start", "end", "period"]).to_dict("list")
     return make_schedule(
         layout.design,
@@ -161,7 +177,10 @@ def _with_reports(
     days = round(schedule.intervals[-1] * _YEAR_DAYS)
     closing = windows["start"].iloc[schedule.starts[-1]] + pd.Timedelta(days=min(days, 36_500))
     closing = max(closing, windows["end"].iloc[-1])
-    notes.info(f"Reports of marked fish are taken to have been gathered until {closing:%Y-%m-%d}.")
+    notes.info(
+        f"Reports of marked fish are taken to have been gathered until {closing:%Y-%m-%d}.",
+        code="reports_end",
+    )
     _left_out(reports[reports["date"] > closing], "made after the last interval ended", notes)
     reports = reports[reports["date"] <= closing]
     fate = h.fate.copy()
@@ -180,12 +199,16 @@ def _unavailable_once_dead(h: Histories, deaths: pd.DataFrame, notes: Notes) -> 
     live[deaths["fish"]] = np.where(rest, UNSAMPLED, live[deaths["fish"]])
     if within := int(rest.any(axis=1).sum()):
         died = counted(within, "fish", "fish")
-        notes.info(f"{died} died within a period, and could not be caught in the rest of it.")
+        notes.info(
+            f"{died} died within a period, and could not be caught in the rest of it.",
+            code="died_within_period",
+        )
     return live
 
 
 def _left_out(events: pd.DataFrame, why: str, notes: Notes) -> None:
     if len(events):
         notes.warn(
-            f"Left out {counted(len(events), 'record')} {why}: {listed(events['place'], 4)}."
+            f"Left out {counted(len(events), 'record')} {why}: {listed(events['place'], 4)}.",
+            code="events_left_out",
         )

@@ -98,11 +98,17 @@ def named_models(names: list[str], heterogeneity: bool = False) -> tuple[Design,
     designs, models = set(), {}
     for given in names:
         if (name := find_name(given, NAMED)) is None:
-            raise InputError(f"There is no model {given!r}. {suggest(given, NAMED)}")
+            raise InputError(
+                f"There is no model {given!r}. {suggest(given, NAMED)}",
+                code="unknown_model",
+                about="markrecap.models",
+            )
         design, formulas = NAMED[name]
         if heterogeneity and design == "cjs":
             raise InputError(
-                "Heterogeneity needs several occasions in a period, and cjs has one. Leave it out."
+                "Heterogeneity needs several occasions in a period, and cjs has one. Leave it out.",
+                code="setting_does_not_apply",
+                about="markrecap.heterogeneity",
             )
         if heterogeneity and "sigma" not in formulas:
             name, formulas = f"{name} + heterogeneity", formulas | {"sigma": "1"}
@@ -111,7 +117,9 @@ def named_models(names: list[str], heterogeneity: bool = False) -> tuple[Design,
     if len(designs) != 1:
         raise InputError(
             "Choose one of cjs, robust and barker-robust, or any of M0, Mt, Mb, Mh and Mth: "
-            "models of different designs cannot be compared."
+            "models of different designs cannot be compared.",
+            code="wrong_design",
+            about="markrecap.models",
         )
     return designs.pop(), models
 

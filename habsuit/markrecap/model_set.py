@@ -60,17 +60,33 @@ def candidates(
     """Check everything that can be checked without fitting."""
     problems, likelihoods, periods = Problems(), {}, histories.schedule.periods
     if not models:
-        problems.add("There is no model to fit. Give at least one.")
+        problems.add(
+            "There is no model to fit. Give at least one.",
+            code="no_model",
+            about="markrecap.models",
+        )
     if c_hat != "median" and (isinstance(c_hat, str) or not 1 <= c_hat < np.inf):
-        problems.add(f"c-hat is {c_hat!r}, but it should be a number, 1 or more, or 'median'.")
+        problems.add(
+            f"c-hat is {c_hat!r}, but it should be a number, 1 or more, or 'median'.",
+            code="bad_setting",
+            about="markrecap.c_hat",
+        )
     at = None
     if c_hat_period is not None and c_hat == "median":
         if c_hat_period not in periods:
-            problems.add(f"c_hat_period is {c_hat_period!r}. {suggest(c_hat_period, periods)}")
+            problems.add(
+                f"c_hat_period is {c_hat_period!r}. {suggest(c_hat_period, periods)}",
+                code="unknown_period",
+                about="markrecap.c_hat",
+            )
         else:
             at = periods.index(c_hat_period)
             if histories.schedule.secondaries[at] < 3 or not histories.caught_in[:, at].any():
-                problems.add("c_hat_period needs captures on 3 or more occasions. Choose another.")
+                problems.add(
+                    "c_hat_period needs captures on 3 or more occasions. Choose another.",
+                    code="bad_setting",
+                    about="markrecap.c_hat",
+                )
     for name, model in models.items():
         with problems.gather(), blame(f"model {name!r}"):
             likelihoods[name] = fitting.likelihood_of(Structure(model, histories), histories)
@@ -179,11 +195,17 @@ def _median_c_hat(
         source = f"model {'Mth' if varied else 'Mt'} on the live captures of period {period}"
     with blame(source):
         if not fit.maximum.converged:
-            raise InputError("it did not converge, so it gives no median c-hat. Simplify it.")
+            raise InputError(
+                "it did not converge, so it gives no median c-hat. Simplify it.",
+                code="not_converged",
+                about="markrecap.c_hat",
+            )
         found = median_c_hat(fit, seed, progress=progress)
     notes.info(
         f"Median c-hat is {found.value:.2f} (simulation error {found.se:.2f}), from "
-        f"{found.simulations} simulations of {source}."
+        f"{found.simulations} simulations of {source}.",
+        code="median_c_hat",
+        about="markrecap.c_hat",
     )
     return found
 
@@ -192,38 +214,52 @@ def _name_faults(analysis: FittedModels, notes: Notes) -> None:
     if analysis.c_hat > _POOR_FIT:
         notes.warn(
             f"c-hat is {analysis.c_hat:.1f}. Above {_POOR_FIT:g} the models probably lack "
-            "something, and wider intervals do not cure the bias."
+            "something, and wider intervals do not cure the bias.",
+            code="high_c_hat",
+            about="markrecap.c_hat",
         )
     for model in analysis.models.itertuples():
         own = {kind: t[t["model"] == model.model] for kind, t in analysis.by_model.items()}
         say = notes.warn if model.weight > NEGLIGIBLE_WEIGHT / 2 else notes.info
         if not model.converged:
-            notes.warn(f"Model {model.model!r} did not converge, and has no weight. Simplify it.")
+            notes.warn(
+                f"Model {model.model!r} did not converge, and has no weight. Simplify it.",
+                code="not_converged",
+            )
         elif not np.isfinite(model.aicc):
-            notes.warn(f"Model {model.model!r} has too many parameters for the data: no weight.")
+            notes.warn(
+                f"Model {model.model!r} has too many parameters for the data: no weight.",
+                code="too_many_parameters",
+            )
         for status, fault in (
             (BOUNDARY, "on a boundary, with no standard error"),
             (CONFOUNDED, "confounded, so that the data cannot give a value"),
         ):
             if names := _having(status, own["parameters"], own["abundance"]):
-                say(f"Model {model.model!r} has estimates {fault}: {listed(names)}.")
+                say(
+                    f"Model {model.model!r} has estimates {fault}: {listed(names)}.",
+                    code="doubtful_estimates",
+                )
         if (own["parameters"].query("parameter == 'sigma'")["estimate"] > _LARGE_SIGMA).any():
             say(
                 f"Model {model.model!r} has sigma above {_LARGE_SIGMA:g}: most fish could hardly "
-                "be caught, so N rests on the assumed normal curve and not on the data."
+                "be caught, so N rests on the assumed normal curve and not on the data.",
+                code="high_heterogeneity",
             )
     sound = set(analysis.by_model["abundance"].query(f"status == '{OK}'")["period"])
     unsound = analysis.abundance.query(f"group == '' and status != '{OK}'")["period"]
     if spoilt := [period for period in unsound if period in sound]:
         notes.warn(
             f"N has no average in period {listed(spoilt)}, since models that cannot estimate it "
-            "have much of the weight. Leave them out, if you can justify it, to average the rest."
+            "have much of the weight. Leave them out, if you can justify it, to average the rest.",
+            code="no_average",
         )
     totals = analysis.abundance.query(f"group == '' and status == '{OK}'")
     if vague := list(totals["period"][totals["se"] > totals["estimate"] / 2]):
         notes.warn(
             f"The standard error of N is over half of N in period {listed(vague)}. Use the "
-            "interval and not the estimate; more recaptures would narrow it."
+            "interval and not the estimate; more recaptures would narrow it.",
+            code="vague_abundance",
         )
 
 

@@ -47,7 +47,9 @@ def median_c_hat(
     if structure.continuous:
         raise InputError(
             f"median c-hat cannot judge a model with {listed(structure.continuous)}, since no two "
-            "fish are then alike. Add a model without it, or give c-hat as a number."
+            "fish are then alike. Add a model without it, or give c-hat as a number.",
+            code="c_hat_not_estimable",
+            about="markrecap.c_hat",
         )
     h, classes = _without_final_dots(fit.likelihood.histories), fit.likelihood.classes
     first, cohort = _cohorts(h, classes)
@@ -55,7 +57,9 @@ def median_c_hat(
     if len(h.count) - len(first) <= fit.maximum.k:
         raise InputError(
             "there are too few different histories for median c-hat to judge the fit of a model "
-            f"with {fit.maximum.k} parameters. Give c-hat as a number."
+            f"with {fit.maximum.k} parameters. Give c-hat as a number.",
+            code="c_hat_not_estimable",
+            about="markrecap.c_hat",
         )
     links, losses = structure.links(fit.maximum.theta), _loss_rates(h)
     observed = _misfit(fit, h, classes)
@@ -89,7 +93,9 @@ def _bracket(fits_worse: Callable[[float], bool], progress: Progress) -> tuple[f
             return low, c, done
     raise InputError(
         f"median c-hat is above {_LARGEST}, or the data are too sparse to measure it. Try a model "
-        "that lets capture vary by occasion and between fish, or give c-hat as a number."
+        "that lets capture vary by occasion and between fish, or give c-hat as a number.",
+        code="c_hat_not_estimable",
+        about="markrecap.c_hat",
     )
 
 

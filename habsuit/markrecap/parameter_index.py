@@ -39,7 +39,9 @@ def index_of(name: str, rule: Parameter, histories: Histories) -> ParameterIndex
         value = rule.fixed[at]
         if value < 0 or (value > 1 and name != "sigma"):
             limits = "0 or more" if name == "sigma" else "from 0 to 1"
-            raise InputError(f"it is fixed at {value:g}, but should be {limits}.")
+            raise InputError(
+                f"it is fixed at {value:g}, but should be {limits}.", code="bad_fixed_value"
+            )
         fixed[places[at]] = value
     fixed[~matters] = NEUTRAL[name]
     if name == "p" and schedule.design == "cjs":  # the first release is taken as given
@@ -91,7 +93,7 @@ def _find(place: str, labels: list[str], periods: pd.Series) -> Bools:
         if (found := known == place).any():
             return found
     hint = suggest(place, dict.fromkeys([*periods, *labels]))
-    raise InputError(f"it has no period or occasion {place!r}. {hint}")
+    raise InputError(f"it has no period or occasion {place!r}. {hint}", code="unknown_period")
 
 
 def _tied(variables: pd.DataFrame, rule: Parameter, labels: list[str]) -> pd.DataFrame:
@@ -99,7 +101,9 @@ def _tied(variables: pd.DataFrame, rule: Parameter, labels: list[str]) -> pd.Dat
     tied = variables.copy()
     places = [place for group in rule.tie for place in group]
     if twice := sorted({place for place in places if places.count(place) > 1}):
-        raise InputError(f"it ties {listed(twice)} twice. Put all that are equal in one list.")
+        raise InputError(
+            f"it ties {listed(twice)} twice. Put all that are equal in one list.", code="bad_tie"
+        )
     for group in rule.tie:
         where = np.any([_find(place, labels, variables["period"]) for place in group], axis=0)
         by_occasion = "occasion" in tied and set(group) <= set(labels)
@@ -108,7 +112,8 @@ def _tied(variables: pd.DataFrame, rule: Parameter, labels: list[str]) -> pd.Dat
             columns.append("period")
         if not any(column in rule.formula for column in columns):
             raise InputError(
-                f"it ties {listed(group)}, but its formula has no {columns[0]}. Add it."
+                f"it ties {listed(group)}, but its formula has no {columns[0]}. Add it.",
+                code="bad_tie",
             )
         tied.loc[where, columns] = " = ".join(group)
     return tied

@@ -60,7 +60,10 @@ class Schedule:
 
 def check_design(design: str) -> None:
     if design not in get_args(Design):
-        raise InputError(f"There is no design {design!r}. {suggest(design, get_args(Design))}")
+        raise InputError(
+            f"There is no design {design!r}. {suggest(design, get_args(Design))}",
+            code="unknown_design",
+        )
 
 
 def make_schedule(
@@ -75,11 +78,15 @@ def make_schedule(
     """A checked schedule. Intervals default to 1, and periods are named 1, 2, 3…"""
     count, problems = len(secondaries), Problems()
     if sum(secondaries) < 2:
-        raise InputError("it has one sampling occasion, and mark-recapture needs two or more.")
+        raise InputError(
+            "it has one sampling occasion, and mark-recapture needs two or more.",
+            code="one_occasion",
+        )
     names = tuple(map(str, periods or range(1, count + 1)))
     if len(names) != count or len(set(names)) != count:
         problems.add(
-            f"periods are named {listed(names)}, but there are {count}. Give each one name."
+            f"periods are named {listed(names)}, but there are {count}. Give each one name.",
+            code="bad_period_names",
         )
     lengths = np.ones(count)
     if intervals is not None:
@@ -88,7 +95,9 @@ def make_schedule(
             problems.add(
                 f"intervals are {listed(f'{t:g}' for t in given)}, but {counted(count, 'period')} "
                 f"need {count - 1} lengths above 0, and may have one more for the time after the "
-                "last. Leave out the zeros that MARK puts between secondary occasions."
+                "last. Leave out the zeros that MARK puts between secondary occasions.",
+                code="bad_intervals",
+                about="markrecap.intervals",
             )
         else:
             lengths[: len(given)] = given
@@ -110,9 +119,13 @@ def _table(kind: str, covariates: Covariates, size: int) -> pd.DataFrame:
         if len(values) != size and not (kind == "period" and len(values) == size - 1):
             raise InputError(
                 f"the covariate {name!r} has {counted(len(values), 'value')}, but there are "
-                f"{counted(size, kind)}. Give one for each."
+                f"{counted(size, kind)}. Give one for each.",
+                code="bad_covariate",
             )
         if len({isinstance(value, str) for value in values if not pd.isna(value)}) > 1:
-            raise InputError(f"the covariate {name!r} mixes numbers and text. Use one kind.")
+            raise InputError(
+                f"the covariate {name!r} mixes numbers and text. Use one kind.",
+                code="bad_covariate",
+            )
         table[name] = pd.Series(values)
     return table

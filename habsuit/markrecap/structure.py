@@ -159,7 +159,8 @@ def _blocks(model: Model, histories: Histories) -> list[Block]:
     if unused := [n for n in PARAMETERS if n in model.model_fields_set and n not in USED[design]]:
         problems.add(
             f"the {design} design has no {listed(unused)}; it has {listed(USED[design], 10)}. "
-            "Remove it, or choose another design."
+            "Remove it, or choose another design.",
+            code="unknown_parameter",
         )
     shared = {
         name: owner
@@ -174,7 +175,9 @@ def _blocks(model: Model, histories: Histories) -> list[Block]:
                 for other in (other for other, owner in shared.items() if owner == name):
                     own: Parameter = getattr(model, other)
                     if own.tie:
-                        raise InputError(f"{other} shares its formula, so put the tie on {name}.")
+                        raise InputError(
+                            f"{other} shares its formula, so put the tie on {name}.", code="bad_tie"
+                        )
                     both = rule.model_copy(update={"fixed": rule.fixed | own.fixed})
                     cells[other] = index_of(other, both, histories)
                 blocks.append(_block(cells, rule.formula, histories))
@@ -194,14 +197,19 @@ def _block(cells: dict[str, ParameterIndex], formula: str, histories: Histories)
         weights = None
         if name in times:
             if name in fish and name not in BUILT_IN:
-                raise InputError(f"{name!r} is a covariate of both fish and times. Rename one.")
+                raise InputError(
+                    f"{name!r} is a covariate of both fish and times. Rename one.",
+                    code="bad_covariate",
+                )
             column, places = times[name], [f"period or occasion {label}" for label in labels]
         elif name in fish:
             column, places, weights = fish[name], list(histories.places), histories.count
             individual.append(name)
         else:
             hint = suggest(name, [*times.columns, *fish.columns])
-            raise InputError(f"its formula names {name!r}, which is unknown here. {hint}")
+            raise InputError(
+                f"its formula names {name!r}, which is unknown here. {hint}", code="bad_formula"
+            )
         absent = (column.isna() | column.isin([np.inf, -np.inf])).to_numpy()
         refuse(places, (absent, f"{name} is missing. Fill it in, or take it out of the formula."))
         if pd.api.types.is_numeric_dtype(column) and name != "group":
@@ -209,5 +217,8 @@ def _block(cells: dict[str, ParameterIndex], formula: str, histories: Histories)
         else:
             levels[name] = list(column.unique()) or [""]
     if not has_intercept and not any(all(name in levels for name in term) for term in terms):
-        raise InputError(f"the formula {formula!r} needs its intercept. Take out the 0 or -1.")
+        raise InputError(
+            f"the formula {formula!r} needs its intercept. Take out the 0 or -1.",
+            code="bad_formula",
+        )
     return Block(cells, terms, individual, centres, levels)

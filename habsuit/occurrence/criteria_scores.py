@@ -41,7 +41,7 @@ def add_scores(
     proposal = propose_thresholds(use, survey.rng("thresholds"))
     found.totals["proposal"] = asdict(proposal) | {"toml": proposal.toml()}
     if proposal.message:
-        notes.info(proposal.message)
+        notes.info(proposal.message, code="proposal_remark")
 
     met = {"study": meets_mapped(places, habitat, criteria.upstream_from)}
     if proposal.thresholds:
@@ -65,7 +65,9 @@ def _warn_if_no_better_than_chance(whole: pd.Series, recorded: bool, notes: Note
         notes.warn(
             f"The habitat criteria take in {whole['capture_share']:.0%} of the capture sites and "
             f"{expected:.0%} of the {'samples' if recorded else 'water that was fished'}, "
-            "so these data do not show that they pick out where the fish live."
+            "so these data do not show that they pick out where the fish live.",
+            code="criteria_no_better_than_chance",
+            about="habitat",
         )
 
 

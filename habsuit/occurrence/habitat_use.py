@@ -43,7 +43,10 @@ def find_occurrence(
     """Analyse a survey against the layers of the habitat step. None if it caught no fish there."""
     mapped, crs = set(habitat["tributaries"]["tributary"]), habitat["tributaries"].crs
     if not survey.catches["count"][survey.catches["tributary"].isin(mapped)].any():
-        notes.warn(f"{survey.name}: no fish that counts lies in a tributary, so none was analysed.")
+        notes.warn(
+            f"{survey.name}: no fish that counts lies in a tributary, so none was analysed.",
+            code="no_fish_in_tributaries",
+        )
         return None
     reaches = (
         dict(habitat["reaches"][["tributary", "geometry"]].values) if "reaches" in habitat else {}
@@ -100,12 +103,16 @@ def _describe(
         notes.info(
             f"Of {len(sites):,} sites, {borrowed:,} hold no sounding and took the depth of the "
             f"nearest, and {int(sites['depth_m'].isna().sum()):,} have none within "
-            f"{survey.settings.sounding_within_m:g} m."
+            f"{survey.settings.sounding_within_m:g} m.",
+            code="depths_borrowed",
+            about="inputs.soundings",
         )
     if tracks and found.totals["absences"] < _FEW_ABSENCES:
         notes.warn(
             f"Only {found.totals['absences']} absences were drawn, so the probit models depend on "
-            "the luck of the draw. Raise absences_per_km under [occurrence]."
+            "the luck of the draw. Raise absences_per_km under [occurrence].",
+            code="few_absences",
+            about="occurrence.absences_per_km",
         )
 
 
@@ -119,7 +126,11 @@ def _add_hot_spots(
     if hot.clusters:
         found.layers["hot_spot_clusters"] = gpd.GeoDataFrame(hot.clusters, crs=crs)
         if survey.settings.hot_spots.test == "normal":
-            notes.info(f'{CHANCE_CAUTION}: set test = "calibrated" under [occurrence.hot_spots].')
+            notes.info(
+                f'{CHANCE_CAUTION}: set test = "calibrated" under [occurrence.hot_spots].',
+                code="normal_test_too_bold",
+                about="occurrence.hot_spots.test",
+            )
 
 
 def _folds(

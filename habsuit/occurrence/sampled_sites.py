@@ -41,7 +41,12 @@ def sample_tributary(measurer: SiteMeasurer, catches: pd.DataFrame, notes: Notes
     if catches.empty:
         if track is None or track.length < _SURVEY_M:
             return None
-        notes.info("It has a track but no captures, so it gives only absences.", measurer.name)
+        notes.info(
+            "It has a track but no captures, so it gives only absences.",
+            measurer.name,
+            code="track_without_captures",
+            about="inputs.tracks",
+        )
     if track is not None:
         area = as_area(measurer.reach.intersection(track.buffer(settings.track_within_m)))
         sites = pd.concat([sites, _absences(measurer, track, catches, notes)])
@@ -50,6 +55,8 @@ def sample_tributary(measurer: SiteMeasurer, catches: pd.DataFrame, notes: Notes
             "It has captures but no track, so no absences: the probit models leave it out, and the "
             "criteria are scored as if all its water had been fished evenly.",
             measurer.name,
+            code="captures_without_track",
+            about="inputs.tracks",
         )
     xy = sites[["x", "y"]].to_numpy(float)
     sites = sites.reset_index(drop=True).drop(columns=["tributary", "x", "y"])
@@ -64,6 +71,7 @@ def sample_tributary(measurer: SiteMeasurer, catches: pd.DataFrame, notes: Notes
             f"{survey.name}: {counted(len(strays), 'site')} outside {where} cannot be set against "
             f"the area that was fished, so do not score the criteria (rows {listed(strays)}).",
             measurer.name,
+            code="sites_outside_survey",
         )
     borrowed = np.zeros(0, bool)
     if survey.soundings is not None:
@@ -105,5 +113,10 @@ def _absences(
     )
     if missed:
         stretches = counted(missed, "stretch", "stretches")
-        notes.info(f"No plot of water was free of captures in {stretches} of track.", measurer.name)
+        notes.info(
+            f"No plot of water was free of captures in {stretches} of track.",
+            measurer.name,
+            code="no_room_for_absences",
+            about="inputs.tracks",
+        )
     return pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "count": 0, "present": False})

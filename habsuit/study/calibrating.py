@@ -75,7 +75,9 @@ def correct(
     notes: Notes,
 ) -> Corrected:
     if not 0 <= min_length_mm < math.inf:
-        raise InputError(f"min_length_mm is {min_length_mm:g}, but it should be 0 or more.")
+        raise InputError(
+            f"min_length_mm is {min_length_mm:g}, but it should be 0 or more.", code="bad_argument"
+        )
     catches, wanted = read_catch_to_correct(
         survey, posterior, species, conditions, min_length_mm, notes
     )
@@ -86,10 +88,16 @@ def correct(
 
 def note_if_simulated(fitted: FittedCalibration, notes: Notes) -> None:
     if fitted.simulated:
-        notes.warn("The calibration was fitted to simulated data, and says nothing of real fish.")
+        notes.warn(
+            "The calibration was fitted to simulated data, and says nothing of real fish.",
+            code="simulated_calibration",
+            about="capture.calibration",
+        )
 
 
 def _seed(seed: int) -> int:
     if seed < 0:
-        raise InputError(f"seed is {seed}, but it should be 0 or more.")
+        raise InputError(
+            f"seed is {seed}, but it should be 0 or more.", code="bad_setting", about="seed"
+        )
     return seed

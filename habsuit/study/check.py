@@ -11,7 +11,7 @@ from pyproj import CRS
 
 from habsuit.channel.points import place_points
 from habsuit.channel.river import River
-from habsuit.errors import InputError, Notes, Problems, blame
+from habsuit.errors import InputError, Notes, Problem, Problems, blame
 from habsuit.inputs.fish import counts
 from habsuit.inputs.fish.periods import read_periods
 from habsuit.inputs.maps.geography import Draft, Geography, draft_geography
@@ -21,17 +21,17 @@ from habsuit.inputs.source import Source, label
 from habsuit.planar import as_area
 from habsuit.study.context import Plan
 from habsuit.study.file import load_study, salvage_study
-from habsuit.study.run import STEPS
+from habsuit.study.run import STEPS, require_files
 from habsuit.study.schema.study import Study
-from habsuit.study.steps import abundance, capture, markrecap
+from habsuit.study.steps import abundance
 
 # These say that something is missing from a map or a file, which only a step can call a problem.
-_FOR_STEPS_TO_JUDGE = ("is not on the map", "it has no coordinates", "x and y have no CRS")
+_FOR_STEPS_TO_JUDGE = ("stream_not_on_map", "no_coordinates", "coordinates_without_crs")
 
 
 @dataclass
 class Checked:
-    problems: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
     notes: Notes = field(default_factory=Notes)
     study: Study | None = None
     draft: Draft = field(default_factory=Draft)
@@ -45,9 +45,8 @@ def check_study(path: Path) -> Checked:
     is_whole = study is not None
     if (study := study or salvage_study(path)) is None:
         return Checked(problems.found, notes)
-    for source in study.sources().values():
-        with problems.gather():
-            source.existing()
+    with problems.gather():
+        require_files(study)
     files = study.inputs
     draft = draft_geography(
         files.water, files.mouths, files.sav, files.reaches, study.channel, notes
@@ -56,8 +55,8 @@ def check_study(path: Path) -> Checked:
         draft.problems.raise_any()
     if is_whole and (geography := draft.geography()):
         plan = Plan(study, geography, notes)
-        for step in STEPS:
-            with problems.gather():
+        for name, step in STEPS.items():
+            with problems.gather(name):
                 step(plan)
     if problems.found:
         _look_further(study, draft, is_whole, problems, notes)
@@ -70,20 +69,18 @@ def _look_further(
     """Read alone each file that a problem elsewhere may have kept from being read."""
     found = Problems()
     for role, read in _readers(study, draft, notes):
-        source = getattr(study.inputs, role)
-        if source and not any(text.startswith(label(source, role)) for text in problems.found):
-            with found.gather():
+        source, place = getattr(study.inputs, role), f"inputs.{role}"
+        if source and not any(problem.about == place for problem in problems.found):
+            with found.gather(place):
                 read(source)
     if is_whole and draft.river is None:
         nowhere = Geography(
             CRS(3857), CRS(3857), River((), as_area(draft.beds[:0])), draft.beds, {}
         )
-        for step in (markrecap.prepare, capture.prepare):
-            with found.gather():
-                step(Plan(study, nowhere, notes))
-    for text in found.found:
-        if not any(words in text for words in _FOR_STEPS_TO_JUDGE):
-            problems.add(text)
+        for name in ("markrecap", "capture"):
+            with found.gather(name):
+                STEPS[name](Plan(study, nowhere, notes))
+    problems.extend(one for one in found.found if one.code not in _FOR_STEPS_TO_JUDGE)
 
 
 def _readers(
@@ -121,7 +118,9 @@ def sound_river(checked: Checked) -> tuple[River | None, list[str]]:
     draft = checked.draft
     if draft.river or checked.study is None:
         return draft.river, []
-    faulty = [name for name in draft.mouths if any(repr(name) in p for p in draft.problems.found)]
+    faulty = [
+        name for name in draft.mouths if any(name in p.tributaries for p in draft.problems.found)
+    ]
     if sound := {name: line for name, line in draft.mouths.items() if name not in faulty}:
         with suppress(InputError):
             return draft.cut(sound, checked.study.channel, Notes()), faulty

@@ -57,11 +57,17 @@ def salvage_study(path: Path) -> Study | None:
 
 def _check_version(version: object) -> None:
     if type(version) is not int or version < 1:
-        raise InputError(f"it needs a first line that reads: format_version = {FORMAT_VERSION}")
+        raise InputError(
+            f"it needs a first line that reads: format_version = {FORMAT_VERSION}",
+            code="no_format_version",
+            about="format_version",
+        )
     if version > FORMAT_VERSION:
         raise InputError(
             f"it has format_version {version}, and this habsuit reads up to {FORMAT_VERSION}. "
-            "Install a newer habsuit."
+            "Install a newer habsuit.",
+            code="newer_format",
+            about="format_version",
         )
 
 

@@ -42,7 +42,11 @@ class RiverHabitat:
 
 def check_reaches(geography: Geography, shares: Mapping[str, float]) -> None:
     for name in shares.keys() & geography.reaches.keys():
-        raise InputError(f"{name!r} has both a surveyed reach and a surveyed share. Remove one.")
+        raise InputError(
+            f"{name!r} has both a surveyed reach and a surveyed share. Remove one.",
+            code="reach_given_twice",
+            about="abundance.reference",
+        )
 
 
 def make_tasks(
@@ -69,7 +73,9 @@ def make_tasks(
         if max(shares_met) == 0 or min(shares_met) > 0.999:
             notes.warn(
                 f"The criterion {one.name!r} is met {'every' if max(shares_met) else 'no'}where. "
-                "Check its units, its sign (depths may be stored as negative) and its CRS."
+                "Check its units, its sign (depths may be stored as negative) and its CRS.",
+                code="criterion_met_everywhere_or_nowhere",
+                about="habitat.custom",
             )
     return tasks
 
@@ -81,6 +87,8 @@ def _overlay(own: OwnCriterion, tributary: str, water: Geometry, notes: Notes) -
         say(
             f"{hectares(unknown):,.2f} ha has no value for {own.name!r}, so does not meet it.",
             tributary,
+            code="criterion_without_value",
+            about="habitat.custom",
         )
     return Overlay(own.name, met, own.excludes)
 
@@ -158,6 +166,8 @@ def _gather(
                 "so cannot meet the upstream criterion. If bridges or culverts cut it off, set "
                 "close_gaps_m.",
                 row["tributary"],
+                code="detached_water",
+                about="channel.close_gaps_m",
             )
     frames = {name: pd.DataFrame(found) for name, found in rows.items()}
     layers = {

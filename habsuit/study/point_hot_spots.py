@@ -39,7 +39,8 @@ def hot_spots_of_points(
     if value is not None and (area is not None or settings.cell_size_m):
         raise InputError(
             "A surveyed area and a cell size apply where fish are counted in cells, but with a "
-            "value the points themselves are tested. Leave out one or the other."
+            "value the points themselves are tested. Leave out one or the other.",
+            code="bad_argument",
         )
     wanted = [COUNT, PRESENT] if value is None else [Column(value, "number", blanks=True)]
     surveyed, wet = _polygons(area, "area", notes), _polygons(water, "water", notes)
@@ -48,7 +49,7 @@ def hot_spots_of_points(
     note_species(own, name, notes)
     located = shapely.get_num_coordinates(own.geometry.to_numpy()) > 0
     if not located.any():
-        raise InputError(f"{name}: none of its rows has a position.")
+        raise InputError(f"{name}: none of its rows has a position.", code="no_positions")
     with blame(name):
         crs = metric_crs(own.crs, tuple(own.total_bounds))
         shapes = reproject(own.geometry.force_2d(), crs).to_numpy()
@@ -63,7 +64,9 @@ def hot_spots_of_points(
     for lack, passed in tests.items():
         if len(rows := own.index[keep & ~passed]):
             points = counted(len(rows), "point")
-            notes.warn(f"{name}: left out {points} {lack} (rows {listed(rows)}).")
+            notes.warn(
+                f"{name}: left out {points} {lack} (rows {listed(rows)}).", code="points_left_out"
+            )
         keep &= passed
     if value is None:
         keep &= values > 0
@@ -76,7 +79,7 @@ def hot_spots_of_points(
         else:
             found = analysis.of_values(xy, values[keep])
     if found.status == "analysed" and found.message:
-        notes.warn(found.message)
+        notes.warn(found.message, code="hot_spot_remark")
     if value is None or found.status != "analysed":
         return found, gpd.GeoDataFrame(found.places, geometry="geometry", crs=crs)
     return found, _with_results(own[keep], found.places, name, notes)
@@ -91,7 +94,10 @@ def _values(given: Input, own: gpd.GeoDataFrame, wanted: list[Column], notes: No
     if not len(found.columns):
         return pd.Series(1.0, own.index)
     if not wanted[0].required:
-        notes.info(f"{name}: each row stands for as many fish as its {found.columns[0]} says.")
+        notes.info(
+            f"{name}: each row stands for as many fish as its {found.columns[0]} says.",
+            code="rows_have_counts",
+        )
     return found.iloc[:, 0]
 
 
@@ -101,7 +107,8 @@ def _polygons(given: Input | None, role: str, notes: Notes) -> gpd.GeoDataFrame 
     layer = read_layer(given, role, "polygon", notes)
     if not shapely.area(layer.geometry.to_numpy()).any():
         raise InputError(
-            f"{label(given, role)}: it has no polygons. Check that it is the right file."
+            f"{label(given, role)}: it has no polygons. Check that it is the right file.",
+            code="no_polygons",
         )
     return layer
 
@@ -125,7 +132,9 @@ def _with_results(
         while new.casefold() in taken and column != points.geometry.name:
             new += "_input"
         if column and new != column:
-            notes.info(f"{name}: its own column {column!r} was kept as {new!r}.")
+            notes.info(
+                f"{name}: its own column {column!r} was kept as {new!r}.", code="column_renamed"
+            )
         taken.add(new.casefold())
         names.append(new)
     return points.set_axis(names, axis=1).assign(**{c: places[c].to_numpy() for c in added})

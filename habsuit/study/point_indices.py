@@ -45,7 +45,10 @@ def point_indices(
     added.insert(0, "tributary", placed["tributary"].to_numpy())
     wet = placed["tributary"].notna().to_numpy()
     if (detached := int(added["upstream"][wet].isna().sum())) > 0:
-        notes.warn(f"{name}: {counted(detached, 'point')} in detached water got no upstream index.")
+        notes.warn(
+            f"{name}: {counted(detached, 'point')} in detached water got no upstream index.",
+            code="points_in_detached_water",
+        )
     vegetation = np.full((len(placed), 2), np.nan)
     if has_sav:
         vegetation[wet] = np.stack(cover(geography.beds, placed[["x", "y"]].to_numpy()[wet]), 1)
@@ -64,5 +67,8 @@ def _joined(
         while renamed[column] in points:
             renamed[column] += "_"
     if renamed:
-        notes.info(f"{name}: its own columns were kept as {listed(renamed.values())}.")
+        notes.info(
+            f"{name}: its own columns were kept as {listed(renamed.values())}.",
+            code="column_renamed",
+        )
     return points.rename(columns=renamed).assign(**{c: added[c].to_numpy() for c in added})

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from habsuit.errors import Notes, Problems
+from habsuit.errors import Notes, Problems, concerning
 from habsuit.inputs.maps.geography import read_geography
 from habsuit.outputs.files.folder import output_folder
 from habsuit.outputs.results import Results, current_versions
@@ -15,33 +15,42 @@ from habsuit.study.schema.study import Study
 from habsuit.study.steps import abundance, capture, habitat, markrecap, occurrence
 from habsuit.study.workers import Workers
 
-STEPS: tuple[Step, ...] = (
-    habitat.prepare,
-    occurrence.prepare,
-    markrecap.prepare,
-    capture.prepare,
-    abundance.prepare,
-)
+# In the order they run. Each is named as its section of the study file is.
+STEPS: dict[str, Step] = {
+    "habitat": habitat.prepare,
+    "occurrence": occurrence.prepare,
+    "markrecap": markrecap.prepare,
+    "capture": capture.prepare,
+    "abundance": abundance.prepare,
+}
 
 
-def prepare(study: Study, notes: Notes) -> tuple[Plan, list[Work]]:
+def require_files(study: Study) -> None:
+    problems = Problems()
+    for place, source in study.sources().items():
+        with problems.gather(place if "." in place else f"inputs.{place}"):
+            source.existing()
+    problems.raise_any()
+
+
+def prepare(study: Study, notes: Notes) -> tuple[Plan, dict[str, Work]]:
     """Read and check all the inputs, computing nothing."""
     problems = Problems()
-    for source in study.sources().values():
-        with problems.gather():
-            source.existing()
+    with problems.gather():
+        require_files(study)
     with problems.gather():
         files = study.inputs
         geography = read_geography(
             files.water, files.mouths, files.sav, files.reaches, study.channel, notes
         )
     problems.raise_any()
-    plan, works = Plan(study, geography, notes), []
-    for step in STEPS:
-        with problems.gather():
-            works.append(step(plan))
+    plan, works = Plan(study, geography, notes), {}
+    for name, step in STEPS.items():
+        with problems.gather(name):
+            if work := step(plan):
+                works[name] = work
     problems.raise_any()
-    return plan, [work for work in works if work is not None]
+    return plan, works
 
 
 def run_study(
@@ -70,8 +79,8 @@ def run_study(
     )
     with output_folder(out, study.files()) as folder:
         run = Run(results, folder, progress, Cache(folder.cache), workers or Workers())
-        for work in works:
-            _do(work, run)
+        for name, work in works.items():
+            _do(name, work, run)
         outlines = results.layers["tributaries"][["tributary", "geometry"]]
         results.layers["tributaries"] = outlines.merge(results.tables["tributaries"])
         if study.output.report:
@@ -84,14 +93,15 @@ def run_study(
     return results
 
 
-def _do(work: Work, run: Run) -> None:
+def _do(step: str, work: Work, run: Run) -> None:
     """Do a step. One that needed a tributary which failed is given up, and the rest are kept."""
     try:
-        work(run)
+        with concerning(step):
+            work(run)
     except Exception as error:
         if run.results.totals.get("complete", True) or isinstance(error, OSError):
             raise
-        step = work.__module__.rpartition(".")[2]
         run.results.notes.warn(
-            f"The {step} step could not finish without those that failed: {error}"
+            f"The {step} step could not finish without those that failed: {error}",
+            code="step_abandoned",
         )

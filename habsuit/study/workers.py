@@ -31,7 +31,9 @@ class Workers:
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.jobs < 1:
-            raise InputError(f"jobs is {self.jobs}, but it should be 1 or more.")
+            raise InputError(
+                f"jobs is {self.jobs}, but it should be 1 or more.", code="bad_argument"
+            )
 
     def each(
         self,
@@ -141,25 +143,30 @@ def _cluster(address: str, fingerprint: Callable[[], str]) -> Iterator[tuple[Exe
         from distributed import Client
     except ImportError:
         raise InputError(
-            'A scheduler needs Dask. In habsuit\'s folder, run: pip install ".[cluster]"'
+            'A scheduler needs Dask. In habsuit\'s folder, run: pip install ".[cluster]"',
+            code="missing_extra",
         ) from None
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(
-            f"No Dask scheduler answers at {address}. Check the address, as tcp://HOST:8786."
+            f"No Dask scheduler answers at {address}. Check the address, as tcp://HOST:8786.",
+            code="no_scheduler",
         ) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=3 * _CONNECT_S)
             answers = set(client.run(fingerprint).values())
         except TimeoutError:
-            raise InputError(f"The scheduler at {address} has no workers. Start some.") from None
+            raise InputError(
+                f"The scheduler at {address} has no workers. Start some.", code="no_workers"
+            ) from None
         except ImportError:
             answers = set()
         if answers != {fingerprint()}:
             raise InputError(
                 f"The workers at {address} lack habsuit, or have other versions of it or its "
-                "libraries, and could give other results. Install the same ones there."
+                "libraries, and could give other results. Install the same ones there.",
+                code="workers_differ",
             )
         yield client.get_executor(pure=False), 2 * sum(client.nthreads().values())

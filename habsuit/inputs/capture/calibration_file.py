@@ -112,9 +112,13 @@ def read_calibration(source: Source, notes: Notes) -> FittedCalibration:
         try:
             content = json.loads(decode(path.read_bytes(), path.name, notes))
         except OSError as error:
-            raise InputError(f"it cannot be opened ({error.strerror}).") from None
+            raise InputError(
+                f"it cannot be opened ({error.strerror}).", code="cannot_open"
+            ) from None
         except (ValueError, RecursionError):
-            raise InputError(f"it is not a calibration, or is cut short. {_REMEDY}") from None
+            raise InputError(
+                f"it is not a calibration, or is cut short. {_REMEDY}", code="damaged_file"
+            ) from None
         file = _checked(content)
         fitted = FittedCalibration(
             posterior=_posterior(file),
@@ -129,24 +133,25 @@ def read_calibration(source: Source, notes: Notes) -> FittedCalibration:
             simulated=file.simulated,
         )
     for warning in fitted.warnings:
-        notes.warn(f"When {path.name} was fitted: {warning}")
+        notes.warn(f"When {path.name} was fitted: {warning}", code="calibration_warning")
     return fitted
 
 
 def _checked(content: Any) -> _File:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"it is not a calibration. {_REMEDY}")
+        raise InputError(f"it is not a calibration. {_REMEDY}", code="wrong_file")
     version = content.get("format_version")
     if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
         raise InputError(
             f"it has format_version {version}, and this habsuit reads up to {FORMAT_VERSION}. "
-            "Install a newer habsuit."
+            "Install a newer habsuit.",
+            code="newer_format",
         )
     try:
         return _File.model_validate(content)
     except ValidationError as error:
         place = ".".join(map(str, error.errors()[0]["loc"][:3]))
-        raise InputError(f"it is damaged at {place}. {_REMEDY}") from None
+        raise InputError(f"it is damaged at {place}. {_REMEDY}", code="damaged_file") from None
 
 
 def _posterior(file: _File) -> Posterior:
@@ -156,7 +161,7 @@ def _posterior(file: _File) -> Posterior:
     ]
     counts = {len(draws) for column in columns for draws in column}
     if len(counts) > 1 or min(counts) < _FEWEST_DRAWS:
-        raise InputError(f"some of its draws are missing. {_REMEDY}")
+        raise InputError(f"some of its draws are missing. {_REMEDY}", code="damaged_file")
     covariates = Covariates(
         {name: Span(**span.model_dump()) for name, span in file.lengths_mm.items()},
         {variable_of(name): Span(**span.model_dump()) for name, span in file.conditions.items()},
@@ -165,7 +170,9 @@ def _posterior(file: _File) -> Posterior:
     posterior = Posterior(tuple(file.species), terms, np.array(columns).T, covariates)
     known = {*covariates.conditions, *(["length"] if {*file.lengths_mm} == {*file.species} else [])}
     if unknown := [name for name in posterior.variables if name not in known]:
-        raise InputError(f"it lacks the calibrated range of {unknown[0]}. {_REMEDY}")
+        raise InputError(
+            f"it lacks the calibrated range of {unknown[0]}. {_REMEDY}", code="damaged_file"
+        )
     return posterior
 
 

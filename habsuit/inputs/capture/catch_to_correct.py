@@ -49,7 +49,8 @@ def read_catch_to_correct(
         if absent := [column_of(variable) for variable in variables if variable not in table]:
             raise InputError(
                 f"it has no column {listed(map(repr, absent))}, which the correction needs. Add "
-                "it, or give one value for the whole survey."
+                "it, or give one value for the whole survey.",
+                code="missing_column",
             )
         table = _in_surveys(table.assign(count=_counts(table, name, notes)), name, notes)
         table, wanted = _of_species(table, posterior, species, name, notes)
@@ -79,7 +80,7 @@ def read_conditions(
     with blame("conditions" if given is None else label(given, "conditions")):
         if given is not None and table.columns.empty:
             known = listed(["species", *map(column_of, posterior.variables)])
-            raise InputError(f"it has none of the columns {known}.")
+            raise InputError(f"it has none of the columns {known}.", code="missing_column")
         table = _with_conditions(as_variables(table), conditions, posterior.variables, notes)
     chosen = [known_species(species, posterior)] if species else list(posterior.species)
     if "species" in table:
@@ -90,7 +91,8 @@ def read_conditions(
         table = pd.DataFrame({"species": chosen}).merge(table, how="cross")
     if unset := [v for v in posterior.variables if v not in table or table[v].isna().any()]:
         notes.info(
-            f"The trial's mean was used for {listed(map(column_of, unset))} where not given."
+            f"The trial's mean was used for {listed(map(column_of, unset))} where not given.",
+            code="trial_mean_used",
         )
     return posterior.typical(table)
 
@@ -99,7 +101,10 @@ def known_species(name: str, posterior: Posterior) -> str:
     if posterior.species == (UNNAMED,):
         return UNNAMED
     if (known := find_name(name, posterior.species)) is None:
-        raise InputError(f"The calibration has no {name!r}. {suggest(name, posterior.species)}")
+        raise InputError(
+            f"The calibration has no {name!r}. {suggest(name, posterior.species)}",
+            code="unknown_species",
+        )
     return known
 
 
@@ -110,14 +115,30 @@ def _with_conditions(
     for key, value in conditions.items():
         name = variable_of(key)
         if not isinstance(value, Real) or not math.isfinite(value):
-            raise InputError(f"{key} is {value!r}, but it should be a number.")
+            raise InputError(
+                f"{key} is {value!r}, but it should be a number.",
+                code="bad_setting",
+                about="capture.conditions",
+            )
         if value < 0 and column_of(name) != name:
-            raise InputError(f"{key} is {value:g}, but it cannot be negative.")
+            raise InputError(
+                f"{key} is {value:g}, but it cannot be negative.",
+                code="bad_setting",
+                about="capture.conditions",
+            )
         if name not in variables:
             used = listed(map(column_of, variables)) or "no covariates"
-            notes.warn(f"{key} was not used: the calibration depends on {used}.")
+            notes.warn(
+                f"{key} was not used: the calibration depends on {used}.",
+                code="condition_unused",
+                about="capture.conditions",
+            )
         elif name in table and table[name].notna().all():
-            notes.warn(f"{key} = {value:g} was not used, as the table has its own.")
+            notes.warn(
+                f"{key} = {value:g} was not used, as the table has its own.",
+                code="condition_unused",
+                about="capture.conditions",
+            )
         else:
             table = table.assign(**{name: table[name].fillna(value) if name in table else value})
     return table
@@ -125,12 +146,16 @@ def _with_conditions(
 
 def _counts(table: pd.DataFrame, name: str, notes: Notes) -> pd.Series:
     if "count" not in table:
-        notes.info(f"{name} has no count column, so each row was taken as one fish.")
+        notes.info(
+            f"{name} has no count column, so each row was taken as one fish.",
+            code="row_is_one_fish",
+        )
         return pd.Series(1, table.index)
     if len(table) >= _SERIAL_ROWS and (table["count"].diff() == 1).mean() > 0.7:
         raise InputError(
             "its column of counts runs 1, 2, 3 like serial numbers. If it numbers the fish, rename "
-            "it to fish_id."
+            "it to fish_id.",
+            code="counts_like_serial_numbers",
         )
     return table["count"]
 
@@ -147,7 +172,8 @@ def _in_surveys(table: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
         if table["date"].nunique() > 1:
             notes.warn(
                 f"{name} has no survey column, so each date was taken as a pass of its own. If a "
-                "pass took several days, add a survey column that names it."
+                "pass took several days, add a survey column that names it.",
+                code="dates_taken_as_passes",
             )
     if "survey" in table and (table.groupby("survey")[keys].nunique() == 1).all(axis=None):
         keys = ["survey"]
@@ -170,7 +196,10 @@ def _of_species(
     chosen = [known_species(species, posterior)] if species else list(posterior.species)
     if "species" not in table:
         if len(chosen) > 1:
-            raise InputError(f"it has no species column. Add one, or choose from {listed(chosen)}.")
+            raise InputError(
+                f"it has no species column. Add one, or choose from {listed(chosen)}.",
+                code="missing_column",
+            )
         return table.assign(species=chosen[0]), chosen
     caught = table["count"] > 0
     fix = "Fill it in. For a survey that caught nothing, add a count column, with 0 there."
@@ -179,19 +208,24 @@ def _of_species(
     spelt = {s: find_name(s, posterior.species) for s in written}
     if posterior.species == (UNNAMED,):
         if not species and len({*map(loose, written)}) > 1:
-            raise InputError(f"the calibration names no species. Choose it from {listed(written)}.")
+            raise InputError(
+                f"the calibration names no species. Choose it from {listed(written)}.",
+                code="choose_species",
+            )
         spelt = {s: UNNAMED if loose(s) == loose(species or s) else None for s in written}
     others = [s for s in written if spelt[s] is None]
     if others and not any(spelt.values()):
         raise InputError(
             f"none of its species ({listed(others)}) is {listed(chosen) if species else 'known'}. "
-            f"{suggest(others[0], posterior.species)} If none was caught, add a row with count 0."
+            f"{suggest(others[0], posterior.species)} If none was caught, add a row with count 0.",
+            code="species_absent",
         )
     if others:
         number = table.loc[table["species"].isin(others), "count"].sum()
         notes.warn(
             f"{name}: {number:,} fish were left out, as the calibration has no {listed(others)}. "
-            f"{suggest(others[0], posterior.species)}"
+            f"{suggest(others[0], posterior.species)}",
+            code="species_not_calibrated",
         )
     present = [s for s in chosen if s in spelt.values()]
     return table.assign(species=table["species"].map(spelt)), present or chosen
@@ -209,8 +243,12 @@ def _measured(
         refuse(empty, "length_mm is empty for every such fish in its survey", "Fill some in.")
         notes.warn(
             f"{name}: {table.loc[unmeasured, 'count'].sum():,} fish with no length took the median "
-            "of their species in their survey."
+            "of their species in their survey.",
+            code="missing_lengths",
         )
     if short := table.loc[caught & (table["length"] < min_length_mm), "count"].sum():
-        notes.info(f"{name}: {short:,} fish under {min_length_mm:g} mm were left out.")
+        notes.info(
+            f"{name}: {short:,} fish under {min_length_mm:g} mm were left out.",
+            code="young_left_out",
+        )
     return table

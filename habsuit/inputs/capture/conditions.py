@@ -40,4 +40,7 @@ def as_variables(table: pd.DataFrame) -> pd.DataFrame:
 def refuse(rows: Iterable[object], cause: str, fix: str) -> None:
     """Raise an InputError if there are any such rows."""
     if found := list(rows):
-        raise InputError(f"{'row' if len(found) == 1 else 'rows'} {listed(found)}: {cause}. {fix}")
+        raise InputError(
+            f"{'row' if len(found) == 1 else 'rows'} {listed(found)}: {cause}. {fix}",
+            code="bad_value",
+        )

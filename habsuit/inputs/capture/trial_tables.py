@@ -80,7 +80,7 @@ def read_trial(
     _check_names(wanted)
     problems, tables, names = Problems(), {}, {}
     for role, (given, columns) in roles.items():
-        with problems.gather():
+        with problems.gather(f"capture.{role}"):
             names[role] = label(given, role)
             table = read_table(given, role, columns, notes)
             with blame(names[role]):
@@ -88,16 +88,16 @@ def read_trial(
     problems.raise_any()
     _check_covariates(tables, names, wanted, needed)
 
-    with blame(names["subunits"]):
+    with blame(names["subunits"], "capture.subunits"):
         units = _subunits(tables["subunits"])
-    with blame(names["occasions"]):
+    with blame(names["occasions"], "capture.occasions"):
         times = _occasions(tables["occasions"], names["occasions"], notes)
         fished = _fished(times, units)
-    with blame(names["captures"]):
+    with blame(names["captures"], "capture.captures"):
         caught = _captures(tables["captures"], times, units, fished, names["captures"], notes)
     tracked = pd.DataFrame(columns=["tag", "at", "status", "low", "high"])
     if fixes is not None:
-        with blame(names["fixes"]):
+        with blame(names["fixes"], "capture.fixes"):
             tracked = _fixes(tables["fixes"], times, units, caught, settings.outside_segments)
     return Trial(
         subunits=units[["subunit", "segment", "bank"]].reset_index(drop=True),
@@ -116,7 +116,8 @@ def _check_names(variables: Sequence[str]) -> None:
     if clashes := [name for name in variables if name in taken]:
         raise InputError(
             f"A formula cannot use {listed(map(repr, clashes))}, which has a meaning of its own. "
-            "To use its numbers as a covariate, copy the column under another heading."
+            "To use its numbers as a covariate, copy the column under another heading.",
+            code="bad_formula",
         )
 
 
@@ -125,12 +126,17 @@ def _check_covariates(
 ) -> None:
     problems = Problems()
     if "length" in needed and tables["captures"].get("length", pd.Series()).isna().all():
-        problems.add(f"{names['captures']}: a formula uses length, so it needs a length_mm column.")
+        problems.add(
+            f"{names['captures']}: a formula uses length, so it needs a length_mm column.",
+            code="missing_column",
+        )
     for name in wanted:
         homes = [role for role in ("subunits", "occasions") if name in tables[role]]
         both = f"{names['subunits']} {'and' if homes else 'nor'} {names['occasions']}"
         if len(homes) == 2:
-            problems.add(f"{both} both have a column {column_of(name)!r}. Remove one.")
+            problems.add(
+                f"{both} both have a column {column_of(name)!r}. Remove one.", code="column_twice"
+            )
         elif homes:
             table = tables[homes[0]]
             with problems.gather(), blame(names[homes[0]]):
@@ -140,7 +146,8 @@ def _check_covariates(
         elif name in needed:
             problems.add(
                 f"A formula uses {name!r}, but neither {both} has a column {column_of(name)!r}. "
-                f"{suggest(name, ['species', *parse(PAPER_CAPTURE).variables, 'previous'])}"
+                f"{suggest(name, ['species', *parse(PAPER_CAPTURE).variables, 'previous'])}",
+                code="missing_column",
             )
     problems.raise_any()
 
@@ -152,7 +159,9 @@ def _subunits(table: pd.DataFrame) -> pd.DataFrame:
         table["bank"].map(loose) if "bank" in table else table["segment"] * 0
     )
     if len(banks) > 2:
-        raise InputError(f"a river has two banks, but it names {listed(map(repr, banks))}.")
+        raise InputError(
+            f"a river has two banks, but it names {listed(map(repr, banks))}.", code="bad_banks"
+        )
     table = table.assign(
         bank=bank, numbered=table["segment"], segment=table["segment"] - table["segment"].min()
     )
@@ -165,7 +174,8 @@ def _subunits(table: pd.DataFrame) -> pd.DataFrame:
     if span > min(_MOST_SEGMENTS, 3 * table["segment"].nunique()):
         raise InputError(
             f"its segments run from {table['numbered'].min()} to {table['numbered'].max()}. Number "
-            f"them 1, 2, 3 from the downstream end, in one reach of up to {_MOST_SEGMENTS}."
+            f"them 1, 2, 3 from the downstream end, in one reach of up to {_MOST_SEGMENTS}.",
+            code="bad_segments",
         )
     return table
 
@@ -173,7 +183,7 @@ def _subunits(table: pd.DataFrame) -> pd.DataFrame:
 def _occasions(table: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
     """The occasions in order of time, season by season."""
     if "occasion" not in table and "date" not in table:
-        raise InputError("it needs a column 'occasion' or 'date'. Add one.")
+        raise InputError("it needs a column 'occasion' or 'date'. Add one.", code="missing_column")
     if "date" in table:
         table = table.sort_values("date", kind="stable")
     if "occasion" not in table:
@@ -183,7 +193,10 @@ def _occasions(table: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
         table = table.assign(season=table["date"].dt.year.astype(str) if dated else "all")
         taken = "each calendar year was" if dated else "all occasions were"
         say = notes.info if dated else notes.warn
-        say(f"{name} has no season column, so {taken} taken as one season, with no deaths.")
+        say(
+            f"{name} has no season column, so {taken} taken as one season, with no deaths.",
+            code="one_season_assumed",
+        )
     table = table.assign(season=one_spelling(table["season"], name, notes))
     twice = table[["season", "occasion"]].map(comparable).duplicated()
     refuse(table.index[twice], "the occasion is listed already", "Give each one row.")
@@ -194,7 +207,8 @@ def _occasions(table: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
                 table = table.iloc[np.argsort(numbers.to_numpy(), kind="stable")]
             elif table[column].nunique() > 1:
                 notes.info(
-                    f"{name} has no dates, so {column}s were taken in the order of its rows."
+                    f"{name} has no dates, so {column}s were taken in the order of its rows.",
+                    code="row_order_assumed",
                 )
     return table.iloc[np.argsort(pd.factorize(table["season"])[0], kind="stable")]
 
@@ -227,9 +241,15 @@ def _when(table: pd.DataFrame, times: pd.DataFrame) -> pd.Series:
     elif "date" in table and "date" in times:
         ours, theirs = (list(t["date"].dt.date) for t in (table, times))
     else:
-        raise InputError("it needs a column 'occasion', or dates both here and in the occasions.")
+        raise InputError(
+            "it needs a column 'occasion', or dates both here and in the occasions.",
+            code="missing_column",
+        )
     if len(set(theirs)) < len(theirs):
-        raise InputError("occasions share a name or a date, so it needs both season and occasion.")
+        raise InputError(
+            "occasions share a name or a date, so it needs both season and occasion.",
+            code="ambiguous_occasions",
+        )
     known = {key: at for at, key in enumerate(theirs)}
     at = pd.Series([known.get(key, -1) for key in ours], index=table.index)
     refuse(at.index[at < 0], "its occasion is not among the occasions", "Correct it, or add it.")
@@ -245,9 +265,12 @@ def _captures(
     notes: Notes,
 ) -> pd.DataFrame:
     if (untagged := table["tag"].isna()).all():
-        raise InputError("no fish has a tag. Fill in the tags.")
+        raise InputError("no fish has a tag. Fill in the tags.", code="no_tags")
     if untagged.any():
-        notes.info(f"{name}: {counted(untagged.sum(), 'row')} with no tag played no part.")
+        notes.info(
+            f"{name}: {counted(untagged.sum(), 'row')} with no tag played no part.",
+            code="untagged_left_out",
+        )
     table = table[~untagged]
     known = {comparable(subunit): at for at, subunit in enumerate(units["subunit"])}
     unit = table["subunit"].map(comparable).map(known)
@@ -273,7 +296,8 @@ def _captures(
     if (again := table.duplicated(["tag", "at"])).any():
         notes.warn(
             f"{name}: {counted(again.sum(), 'capture')} of a fish already caught on that occasion "
-            f"counted once only (rows {listed(table.index[again])})."
+            f"counted once only (rows {listed(table.index[again])}).",
+            code="tag_twice_in_survey",
         )
     table = _with_lengths(table[~again], name, notes)
     return table[["tag", "at", "unit", "species", "length", "radio", "removed"]]
@@ -290,7 +314,10 @@ def _with_lengths(table: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
         table.index[means.isna()], "no fish of its species has a length", "Add some, or drop it."
     )
     if never := table.loc[length.isna(), "tag"].nunique():
-        notes.warn(f"{name}: {never:,} fish with no length took the mean of their species.")
+        notes.warn(
+            f"{name}: {never:,} fish with no length took the mean of their species.",
+            code="missing_lengths",
+        )
     return table.assign(length=length.fillna(means))
 
 

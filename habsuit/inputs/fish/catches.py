@@ -54,7 +54,8 @@ def read_catches(
     if role == "sites" and not {"count", "present"} & set(rows):
         raise InputError(
             f"{name}: it needs a column 'count' of fish, or 'present' (1 or 0). Name the species' "
-            'own in the study file: columns = { count = "its heading" }.'
+            'own in the study file: columns = { count = "its heading" }.',
+            code="missing_column",
         )
     counts = rows.get("count", rows.get("present", pd.Series(1, rows.index))).astype("int64")
     with blame(name):
@@ -69,7 +70,8 @@ def read_catches(
     if lost.any():
         notes.warn(
             f"{name}: {counted(int(lost.sum()), 'row')} without a position cannot show where the "
-            f"fish are (rows {listed(rows.index[lost])})."
+            f"fish are (rows {listed(rows.index[lost])}).",
+            code="missing_positions",
         )
     rows = rows[~lost & ((rows["count"] > 0) | (role == "sites"))]
     kept = ["date", "season", *(column.name for column in extras)]
@@ -85,12 +87,15 @@ def _is_adult(rows: pd.DataFrame, adult_mm: float, name: str, notes: Notes) -> p
         say = notes.warn if young.sum() > fish.sum() / 2 else notes.info
         say(
             f"{name}: the sites leave out {counted(int(young.sum()), 'row')} of fish under "
-            f"{adult_mm:g} mm (adult_length_mm)."
+            f"{adult_mm:g} mm (adult_length_mm).",
+            code="young_left_out",
+            about="adult_length_mm",
         )
     if unknown.any():
         notes.warn(
             f"{name}: the sites count {counted(int(unknown.sum()), 'row')} without a length as "
-            f"adults (rows {listed(rows.index[unknown])})."
+            f"adults (rows {listed(rows.index[unknown])}).",
+            code="missing_lengths",
         )
     return ~young
 
@@ -104,7 +109,8 @@ def _by_visit(
         if repeats := int(rows.geometry.to_wkb().duplicated().sum()):
             notes.warn(
                 f"{name}: {counted(repeats, 'row')} repeat a position, and were taken as samples "
-                "of their own. If a sample has several rows, add a column 'date' or 'sample'."
+                "of their own. If a sample has several rows, add a column 'date' or 'sample'.",
+                code="repeated_positions",
             )
         return rows[["count", *kept, "geometry"]]
     keys["geometry"] = rows.geometry.to_wkb()
@@ -116,6 +122,7 @@ def _by_visit(
     if len(visits) < len(rows):
         notes.info(
             f"{name}: rows at the same place and time were added together, so its "
-            f"{len(rows):,} rows make {counted(len(visits), 'site')}."
+            f"{len(rows):,} rows make {counted(len(visits), 'site')}.",
+            code="rows_added_together",
         )
     return visits[["count", *kept, "geometry"]]

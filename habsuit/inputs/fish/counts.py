@@ -67,7 +67,7 @@ def read_log(
     if log is None or "date" not in log:
         return None
     if "stream" not in log:
-        raise InputError(f"{name}: it has no column 'stream'. Add one.")
+        raise InputError(f"{name}: it has no column 'stream'. Add one.", code="missing_column")
     log = log.assign(
         stream=_spelt(log["stream"], name, geography, notes),
         date=log["date"].dt.normalize(),
@@ -81,7 +81,8 @@ def read_log(
         if (several := log["tag"].notna() & (count > 1)).any():
             raise InputError(
                 f"{name}: row {listed(log.index[several])} has one tag for several fish. "
-                "Give each tagged fish its own row."
+                "Give each tagged fish its own row.",
+                code="tag_for_several_fish",
             )
         log = log.iloc[pd.RangeIndex(len(log)).repeat(count)]
     return CaptureLog(one_row_a_fish(adults_only(log, adult_length_mm, notes), notes), surveys)
@@ -114,12 +115,14 @@ def read_effort(given: Input, notes: Notes, geography: Geography | None = None) 
     if "minutes" in effort and ((effort["minutes"] - effort["hours"]).abs() > 0.06).any():
         raise InputError(
             f"{name}: it has both hours and minutes, and they differ. Put the whole time in one "
-            "column, as 2.5 or 2:30."
+            "column, as 2.5 or 2:30.",
+            code="hours_and_minutes_differ",
         )
     if (odd := ~effort["hours"].between(0, 24, inclusive="right")).any():
         raise InputError(
             f"{name}: the effort in row {listed(effort.index[odd])} is not between 0 and 24 "
-            "hours. Correct it, or head the column minutes or seconds."
+            "hours. Correct it, or head the column minutes or seconds.",
+            code="impossible_effort",
         )
     effort["stream"] = _spelt(effort["stream"], name, geography, notes)
     effort["date"] = effort["date"].dt.normalize()
@@ -140,7 +143,10 @@ def read_removals(given: Input, notes: Notes) -> list[tuple[str | None, list[int
     for stream, rows in _by_stream(table, name, notes):
         with blame(f"{name}, {stream}"):
             if sorted(rows["pass"]) != list(range(1, len(rows) + 1)):
-                raise InputError("its passes should be 1, 2, 3… once each, empty ones included.")
+                raise InputError(
+                    "its passes should be 1, 2, 3… once each, empty ones included.",
+                    code="bad_passes",
+                )
         catches.append((stream, list(rows.sort_values("pass")["catch"])))
     return catches
 

@@ -63,9 +63,9 @@ def read_encounter_log(
         log = read_table(given, "captures", _LOG, notes)
         with blame(name):
             log = _chosen(_events(in_stream(log, options.stream, notes)), options, notes)
-    with problems.gather():
+    with problems.gather("markrecap.occasions"):
         windows = _windows(options, notes)
-    with problems.gather():
+    with problems.gather("markrecap.harvest"):
         harvest = _harvest(options, notes)
     problems.raise_any()
     covariates = other_columns(given, "captures", cells, _LOG, notes).loc[log.index]
@@ -87,14 +87,17 @@ def in_stream(table: pd.DataFrame, stream: str | None, notes: Notes) -> pd.DataF
         if len(streams) > 1:
             notes.warn(
                 f"The fish of {listed(streams)} were treated as one population, sampled "
-                "throughout on every occasion. Name a stream to analyse it alone."
+                "throughout on every occasion. Name a stream to analyse it alone.",
+                code="streams_pooled",
             )
         return table
     chosen = table["stream"].fillna("").map(loose) == loose(stream)
     if not chosen.any():
-        raise InputError(f"it has nothing from {stream!r}. {suggest(stream, streams)}")
+        raise InputError(
+            f"it has nothing from {stream!r}. {suggest(stream, streams)}", code="unknown_stream"
+        )
     if unnamed := len(table) - len(names):
-        notes.warn(f"Left out {counted(unnamed, 'row')} with no stream.")
+        notes.warn(f"Left out {counted(unnamed, 'row')} with no stream.", code="missing_streams")
     return table[chosen]
 
 
@@ -120,17 +123,23 @@ def _chosen(log: pd.DataFrame, options: LogOptions, notes: Notes) -> pd.DataFram
         short = log["length_mm"] < options.min_length_mm
         if short.any():
             fish = counted(int(short.sum()), "record")
-            notes.info(f"Left out {fish} of fish under {options.min_length_mm:g} mm.")
+            notes.info(
+                f"Left out {fish} of fish under {options.min_length_mm:g} mm.",
+                code="young_left_out",
+            )
         log = log[~short]
     stand_ins = [f"untagged {number}" for number in range(len(log))]  # real tags are capitals
     tags = log["tag"].mask(log["tag"].isna() & (log["event"] == "removed"), stand_ins)
     if tags.isna().all():
-        raise InputError("it has no tagged fish to analyse. Check the tags and the lengths.")
+        raise InputError(
+            "it has no tagged fish to analyse. Check the tags and the lengths.", code="no_tags"
+        )
     if tags.isna().any():
         notes.warn(
             f"Left out {counted(int(tags.isna().sum()), 'record')} without a tag "
             f"({listed(log['place'][tags.isna()].unique(), 4)}). N is too low if they were "
-            "fish of the population that were let go unmarked."
+            "fish of the population that were let go unmarked.",
+            code="untagged_left_out",
         )
     return log.assign(tag=tags).dropna(subset="tag")
 

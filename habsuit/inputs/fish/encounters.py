@@ -39,7 +39,10 @@ def read_encounters(given: Input, layout: Layout, options: LogOptions, notes: No
             table, unit = parse_inp(text, layout.groups, layout.covariates, notes), "line"
     else:
         if layout.groups or layout.covariates:
-            notes.info(f"{name} names its own columns, so groups and covariates were not needed.")
+            notes.info(
+                f"{name} names its own columns, so groups and covariates were not needed.",
+                code="setting_unused",
+            )
         cells = read_cells(given, "histories", notes)
         with blame(name):
             is_log = _is_log(cells, source)
@@ -50,7 +53,8 @@ def read_encounters(given: Input, layout: Layout, options: LogOptions, notes: No
         if options.occasions is not None or options.harvest is not None:
             raise InputError(
                 "it holds finished histories, and occasions and harvest apply only to a log of "
-                "dated captures. Leave them out."
+                "dated captures. Leave them out.",
+                code="setting_does_not_apply",
             )
         return _histories(in_stream(table, options.stream, notes), unit, layout, notes)
 
@@ -60,7 +64,8 @@ def _read_text(path: Path, notes: Notes) -> str:
         return decode(path.read_bytes(), path.name, notes)
     except OSError as error:
         raise InputError(
-            f"{path.name}: it cannot be opened ({error.strerror}). Close it in other programs."
+            f"{path.name}: it cannot be opened ({error.strerror}). Close it in other programs.",
+            code="cannot_open",
         ) from None
 
 
@@ -71,7 +76,8 @@ def _is_log(cells: pd.DataFrame, source: Source | None) -> bool:
     if not has(_HISTORY) and not (has(DATE) and has(TAG)):
         raise InputError(
             "it needs a column 'ch' of histories such as 0110, or columns 'date' and 'tag'; its "
-            f"columns are {listed(map(repr, cells.columns), 15)}. A MARK file should end in .inp."
+            f"columns are {listed(map(repr, cells.columns), 15)}. A MARK file should end in .inp.",
+            code="missing_column",
         )
     return not has(_HISTORY)
 
@@ -83,7 +89,10 @@ def _table(given: Input, cells: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     if "freq" not in table:
         could_count = not table["ch"].duplicated().any() and others.select_dtypes("number").size
         say = notes.warn if could_count else notes.info
-        say(f"{label(given, 'histories')} has no column 'freq', so each row is one fish.")
+        say(
+            f"{label(given, 'histories')} has no column 'freq', so each row is one fish.",
+            code="row_is_one_fish",
+        )
     text = table["ch"].str.replace(r"^'|\s", "", regex=True)  # ' keeps zeros safe in Excel
     return others.assign(ch=text, freq=table.get("freq", 1.0), **table.filter(["stream"]))
 
@@ -103,9 +112,11 @@ def _histories(table: pd.DataFrame, unit: str, layout: Layout, notes: Notes) -> 
     )
     some = frequency != 0
     if not some.any():
-        raise InputError("every frequency is 0, so it has no fish.")
+        raise InputError("every frequency is 0, so it has no fish.", code="no_fish")
     if empty := len(set(places) - set(places[some])):
-        notes.info(f"Left out {counted(empty, unit)} with a frequency of 0.")
+        notes.info(
+            f"Left out {counted(empty, unit)} with a frequency of 0.", code="zero_frequencies"
+        )
     schedule = make_schedule(
         layout.design,
         secondaries_for(layout.design, length, layout.secondaries),

@@ -9,7 +9,7 @@ import pandas as pd
 from pyproj import Transformer
 
 from habsuit.channel.points import MEASURES, place_points
-from habsuit.errors import InputError, Notes, Problems
+from habsuit.errors import InputError, Notes, Problems, concerning
 from habsuit.inputs.fish.catches import DEPTH, Target, read_catches
 from habsuit.inputs.fish.sites import extra_columns
 from habsuit.inputs.maps.fieldwork import read_shoreline, read_soundings, read_tracks
@@ -56,26 +56,27 @@ def read_field_survey(
     role = "sites" if files.recorded else "captures"
     name, problems = label(files.catches, role), Problems()
     tracks = shores = soundings = cell_size_m = None
-    with problems.gather():
+    with problems.gather(f"inputs.{role}"):
         extras = [DEPTH] * (files.soundings is None) + _own_columns(files, settings)
         points = read_catches(files.catches, role, target, extras, geography, notes)
     if files.tracks is not None and not files.recorded:
-        with problems.gather():
+        with problems.gather("inputs.tracks"):
             tracks = read_tracks(files.tracks, geography, notes)
     if files.shoreline is not None:
-        with problems.gather():
+        with problems.gather("inputs.shoreline"):
             types = {FOREST: settings.forest_types, WETLAND: settings.wetland_types}
             within_m = settings.shoreline_within_m
             shores = read_shoreline(files.shoreline, types, within_m, geography, notes)
     if files.soundings is not None:
-        with problems.gather():
+        with problems.gather("inputs.soundings"):
             soundings = read_soundings(files.soundings, geography, notes)
     if settings.probability_raster and (files.recorded or files.tracks is not None):
         with problems.gather():
             cell_size_m = _cell_size_m(geography, settings.probability_cell_m)
     problems.raise_any()
 
-    placed = place_points(points.geometry, geography.river, snap_m, notes, label=name)
+    with concerning(f"inputs.{role}"):
+        placed = place_points(points.geometry, geography.river, snap_m, notes, label=name)
     catches = pd.DataFrame(points.drop(columns="geometry"))
     catches = catches.assign(row=points.index.astype(str), **{c: placed[c].array for c in placed})
     catches = catches[catches["tributary"].notna()].reset_index(drop=True)
@@ -113,7 +114,9 @@ def _own_columns(files: SurveyFiles, settings: OccurrenceSettings) -> list[Colum
             raise InputError(
                 f"occurrence: the predictor {column.name!r} {reason}. With these inputs, habsuit "
                 f"measures the covariates {listed(numbers)} and the categories {listed(kinds)}. "
-                "Others must be columns of inputs.sites, with names of their own."
+                "Others must be columns of inputs.sites, with names of their own.",
+                code="bad_predictor",
+                about="occurrence.covariates",
             )
     return own
 
@@ -125,7 +128,9 @@ def _cell_size_m(geography: Geography, wanted_m: float | None) -> float:
     if area_m2 / wanted_m**2 > _MOST_CELLS:
         raise InputError(
             f"occurrence.probability_cell_m is {wanted_m:g}, which needs over {_MOST_CELLS:,} "
-            f"cells. Use {np.ceil(np.sqrt(area_m2 / _MOST_CELLS)):g} or more."
+            f"cells. Use {np.ceil(np.sqrt(area_m2 / _MOST_CELLS)):g} or more.",
+            code="too_large",
+            about="occurrence.probability_cell_m",
         )
     return wanted_m
 
@@ -141,7 +146,11 @@ def _add_seasons(
     if "date" not in catches or ("season" in catches and settings.seasons is None):
         if "season" not in catches:
             catches["season"] = pd.Categorical([None] * len(catches), categories=[])
-            notes.warn(f"{name}: it has no column 'date' or 'season', so seasons are not compared.")
+            notes.warn(
+                f"{name}: it has no column 'date' or 'season', so seasons are not compared.",
+                code="no_seasons",
+                about="occurrence.seasons",
+            )
         return None
     centre = geography.river.tributaries[0].water.centroid
     to_degrees = Transformer.from_crs(geography.crs, 4326, always_xy=True)
@@ -152,6 +161,8 @@ def _add_seasons(
     if seasons and len(rows := catches["row"][catches["season"].isna()]):
         notes.info(
             f"{name}: {counted(len(rows), 'site')} with no date, or in no season, count only where "
-            f"all seasons are pooled (rows {listed(rows)})."
+            f"all seasons are pooled (rows {listed(rows)}).",
+            code="sites_in_no_season",
+            about="occurrence.seasons",
         )
     return seasons

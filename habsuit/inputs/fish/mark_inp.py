@@ -25,7 +25,9 @@ def parse_inp(
     cause = f"it does not have the {usual} items of other lines. Check for a missing semicolon."
     refuse(places, (widths != usual, cause))
     if usual == 1:
-        raise InputError("its histories have no frequencies. End each line like this: 0110 1;")
+        raise InputError(
+            "its histories have no frequencies. End each line like this: 0110 1;", code="bad_inp"
+        )
     words = pd.DataFrame([words for _, words in records], index=[line for line, _ in records])
     numbers = words.iloc[:, 1:].apply(pd.to_numeric, errors="coerce").to_numpy(float)
     cause = "a frequency or covariate is not a number. Correct it."
@@ -33,7 +35,9 @@ def parse_inp(
     size = _group_count(words[0], numbers, groups, covariates, notes)
     names = covariates or [f"covariate{n}" for n in range(1, usual - size)]
     if len(set(names)) < len(names) or {"ch", "freq", "group"} & set(names):
-        raise InputError("covariates need different names, other than ch, freq and group.")
+        raise InputError(
+            "covariates need different names, other than ch, freq and group.", code="bad_inp"
+        )
     table = pd.DataFrame(numbers[:, size:], index=words.index, columns=list(names))
     labels = groups or [str(n) for n in range(1, size + 1)]
     each = [
@@ -49,7 +53,7 @@ def _records(text: str) -> list[tuple[int, list[str]]]:
     text = re.sub(r"/\*.*?\*/", lambda c: " " + "\n" * c[0].count("\n"), text, flags=re.DOTALL)
     if "/*" in text:
         line = text.count("\n", 0, text.index("/*")) + 1
-        raise InputError(f"line {line}: a comment is never closed. End it with */.")
+        raise InputError(f"line {line}: a comment is never closed. End it with */.", code="bad_inp")
     records, line = [], 1
     *ended, rest = text.split(";")
     for part in [*ended, rest]:
@@ -58,10 +62,11 @@ def _records(text: str) -> list[tuple[int, list[str]]]:
         line += part.count("\n")
     if rest.strip():
         raise InputError(
-            f"line {records[-1][0]}: the semicolon is missing. End each line with one."
+            f"line {records[-1][0]}: the semicolon is missing. End each line with one.",
+            code="bad_inp",
         )
     if not records:
-        raise InputError("it has no histories.")
+        raise InputError("it has no histories.", code="no_fish")
     return records
 
 
@@ -81,16 +86,20 @@ def _group_count(
             raise InputError(
                 f"each history is followed by {counted(width, 'number')}, which does not fit the "
                 f"groups ({listed(groups or ['one'])}) and covariates "
-                f"({listed(covariates or ['none'])}) named. Name one for each number."
+                f"({listed(covariates or ['none'])}) named. Name one for each number.",
+                code="inp_columns_differ",
             )
         if groups and len(set(groups)) < size:
-            raise InputError("two groups have the same name. Rename one.")
+            raise InputError("two groups have the same name. Rename one.", code="bad_inp")
         return size
     if width == 1:
         return 1
     advice = "name the groups and covariates (--groups, --covariates, or in the model file)."
     if ((numbers != 0).sum(axis=1) <= 1).all() and (numbers % 1 == 0).all():
-        notes.info(f"The {width} numbers after each history were read as {width} groups.")
+        notes.info(
+            f"The {width} numbers after each history were read as {width} groups.",
+            code="inp_groups_assumed",
+        )
         return width
     one_fish_a_line = (np.abs(numbers).cumsum(axis=1) == 1).all(axis=0)
     repeated = pd.DataFrame({"ch": histories.to_numpy(), "lost": numbers.min(axis=1) < 0})
@@ -99,10 +108,14 @@ def _group_count(
     elif (numbers % 1 == 0).all() and not repeated.duplicated().any():
         size = width
     else:
-        raise InputError(f"its frequencies cannot be told from its covariates. Please {advice}")
+        raise InputError(
+            f"its frequencies cannot be told from its covariates. Please {advice}",
+            code="inp_columns_unclear",
+        )
     notes.warn(
         f"The numbers after each history were read as {counted(size, 'group')} and "
         f"{counted(width - size, 'covariate')}, which makes {np.abs(numbers[:, :size]).sum():,.0f} "
-        f"fish. To be sure, {advice}"
+        f"fish. To be sure, {advice}",
+        code="inp_columns_guessed",
     )
     return size

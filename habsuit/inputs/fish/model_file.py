@@ -29,7 +29,10 @@ def read_candidates(
     if isinstance(models, Path):
         if heterogeneity:
             raise InputError(
-                f'{models.name}: heterogeneity is for named models. In the file, write sigma = "1".'
+                f"{models.name}: heterogeneity is for named models. In the file, write "
+                'sigma = "1".',
+                code="setting_does_not_apply",
+                about="markrecap.heterogeneity",
             )
         content = _content(models, notes)
         with blame(models.name):
@@ -50,6 +53,8 @@ def _content(path: Path, notes: Notes) -> dict[str, Any]:
     if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
         raise InputError(
             f"{path.name}: it has format_version {version!r}, and this habsuit reads "
-            f"{FORMAT_VERSION}. Correct it, or install a newer habsuit."
+            f"{FORMAT_VERSION}. Correct it, or install a newer habsuit.",
+            code="newer_format",
+            about="markrecap.model_file",
         )
     return content

@@ -38,5 +38,7 @@ def one_spelling(names: pd.Series, source: str, notes: Notes) -> pd.Series:
     first: dict[str, str] = {}
     for name in names.dropna().unique():
         if first.setdefault(loose(name), name) != name:
-            notes.info(f"{source}: {name!r} was taken to be {first[loose(name)]!r}.")
+            notes.info(
+                f"{source}: {name!r} was taken to be {first[loose(name)]!r}.", code="stream_respelt"
+            )
     return names.map(lambda name: first[loose(name)], na_action="ignore")

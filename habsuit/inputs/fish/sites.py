@@ -40,9 +40,15 @@ def extra_columns(covariates: Sequence[str], categories: Sequence[str]) -> list[
     """The columns that hold a model's own predictors."""
     names = [loose(name) for name in (*covariates, *categories)]
     if repeats := sorted({name for name in names if names.count(name) > 1}):
-        raise InputError(f"The predictor {listed(map(repr, repeats))} is named twice. Remove one.")
+        raise InputError(
+            f"The predictor {listed(map(repr, repeats))} is named twice. Remove one.",
+            code="bad_predictor",
+        )
     if taken := [name for name in names if name in _TAKEN]:
-        raise InputError(f"{listed(map(repr, taken))} is part of the model already. Remove it.")
+        raise InputError(
+            f"{listed(map(repr, taken))} is part of the model already. Remove it.",
+            code="bad_predictor",
+        )
     numbers = [
         Column(n, "depth_m" if n == "depth_m" else "number", blanks=True) for n in covariates
     ]
@@ -71,7 +77,8 @@ def read_sites(
         if "count" not in (counts := take(COUNT)):
             raise InputError(
                 f"{name}: it needs a column 'present' (1 or 0), or else a 'count' of fish; its "
-                f"columns are {listed(map(repr, cells.columns), 15)}."
+                f"columns are {listed(map(repr, cells.columns), 15)}.",
+                code="missing_column",
             )
         sites["present"] = counts["count"] > 0
     sites["present"] = sites["present"].astype(bool)
@@ -83,13 +90,22 @@ def read_sites(
             sites["season"] = named_seasons(one_spelling(sites["season"], name, notes))
     elif "date" in dated:
         if seasons is None:
-            notes.info(f"{name}: dates were given northern seasons, with spring in March to May.")
+            notes.info(
+                f"{name}: dates were given northern seasons, with spring in March to May.",
+                code="northern_seasons_assumed",
+            )
         sites["season"] = season_of(dated["date"], seasons or usual_seasons(southern=False))
     elif seasons is not None:
-        notes.warn(f"{name}: it has no column 'date', so the seasons could not be applied.")
+        notes.warn(
+            f"{name}: it has no column 'date', so the seasons could not be applied.",
+            code="no_seasons",
+        )
     has_sav = "sav_cover" in sites and bool(sites["sav_cover"].notna().any())
     if not has_sav:
-        notes.warn(f"{name}: it gives no sav_cover, so the models leave vegetation out.")
+        notes.warn(
+            f"{name}: it gives no sav_cover, so the models leave vegetation out.",
+            code="no_sav_cover",
+        )
     return sites, Predictors(has_sav, tuple(covariates), tuple(categories))
 
 
@@ -104,6 +120,9 @@ def named_seasons(seasons: pd.Series) -> pd.Series:
     """Seasons as the user named them, in the order of the year where the names are the usual."""
     names = list(seasons.dropna().unique())
     if ALL in names:
-        raise InputError(f"a season is called {ALL!r}, which stands for all seasons. Rename it.")
+        raise InputError(
+            f"a season is called {ALL!r}, which stands for all seasons. Rename it.",
+            code="bad_season_name",
+        )
     order = {"spring": 0, "summer": 1, "fall": 2, "autumn": 2, "winter": 3}
     return seasons.astype(pd.CategoricalDtype(sorted(names, key=lambda n: order.get(loose(n), 4))))

@@ -37,7 +37,8 @@ def tags_and_fates(log: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
         if (retagged := old.notna() & tag.notna() & (old != tag)).any():
             raise InputError(
                 f"row {listed(log.index[retagged])} has two different tags. Give each fish one "
-                "number throughout the log."
+                "number throughout the log.",
+                code="two_tags",
             )
         tag = tag.where(tag.notna(), old)
     if "recapture" in log:
@@ -47,7 +48,8 @@ def tags_and_fates(log: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
             notes.warn(
                 f"{name}: {counted(int(unknown.sum()), 'recapture')} with no earlier capture of "
                 f"the same tag counted as unmarked (rows {listed(log.index[unknown])}). Check the "
-                "tags' spelling."
+                "tags' spelling.",
+                code="recapture_without_mark",
             )
     return log.assign(tag=tag, kept=_kept(log))
 
@@ -61,7 +63,8 @@ def _kept(log: pd.DataFrame) -> pd.Series:
                 raise InputError(
                     f"its {column} column should say released or killed, not "
                     f"{listed(map(repr, log[column][odd].unique()), 4)} "
-                    f"(row {listed(log.index[odd])}). Correct it, or rename the column."
+                    f"(row {listed(log.index[odd])}). Correct it, or rename the column.",
+                    code="unknown_fate",
                 )
             kept |= words.isin({*gone, *_KEPT})
     return kept

@@ -50,7 +50,8 @@ def mended(
         xy[zero] = np.nan
         notes.warn(
             f"{name}: 0,0 was taken to mean no position in {counted(int(zero.sum()), 'row')} "
-            f"({listed(rows[zero])})."
+            f"({listed(rows[zero])}).",
+            code="zero_positions",
         )
     mends = _MENDS if crs.is_geographic else {_SWAP: _MENDS[_SWAP]}
     for by_map in (True, False):
@@ -65,7 +66,8 @@ def mended(
                 xy[far[sure]] = tries[slip][sure]
                 notes.warn(
                     f"{name}: mended {counted(int(sure.sum()), 'point')} that evidently {slip} "
-                    f"(row {listed(rows[far[sure]])})."
+                    f"(row {listed(rows[far[sure]])}).",
+                    code="coordinates_mended",
                 )
     if crs.is_geographic:
         _require_degrees(xy, rows, name, notes)
@@ -79,12 +81,14 @@ def _require_degrees(xy: Floats, rows: pd.Index, name: str, notes: Notes) -> Non
         fix = "Swap the two." if is_swap else "Correct it, or set crs if these are not degrees."
         raise InputError(
             f"latitude {y:.10g}, longitude {x:.10g} is nowhere on Earth (row "
-            f"{listed(rows[impossible])}). {fix}"
+            f"{listed(rows[impossible])}). {fix}",
+            code="impossible_coordinates",
         )
     if (polar := (xy[:, 1] < -65) & (np.abs(xy[:, 0]) < 65)).any():
         notes.warn(
             f"{name}: row {listed(rows[polar])} is in Antarctica. Check that latitude and "
-            "longitude are not swapped."
+            "longitude are not swapped.",
+            code="position_in_antarctica",
         )
 
 

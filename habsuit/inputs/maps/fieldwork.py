@@ -47,7 +47,8 @@ def read_shoreline(
     if len(others := layer["type"][~np.any(list(kinds.values()), axis=0)].fillna("").unique()):
         notes.warn(
             f"{name}: its type {listed(map(repr, others))} counts as neither forest nor wetland. "
-            "If it is one, add it to forest_types or wetland_types under [occurrence]."
+            "If it is one, add it to forest_types or wetland_types under [occurrence].",
+            code="unknown_shoreline_type",
         )
     return {kind: shapely.union_all(shapes[rows]) for kind, rows in kinds.items()}
 
@@ -63,12 +64,16 @@ def read_soundings(given: Input, geography: Geography, notes: Notes) -> Sounding
         lost = counted(int((~usable).sum()), "sounding")
         notes.warn(
             f"{name}: left out {lost} with no position or depth "
-            f"(rows {listed(rows.index[~usable])})."
+            f"(rows {listed(rows.index[~usable])}).",
+            code="incomplete_soundings",
         )
     points, depth_m = points[usable], depth_m[usable]
     _require_near(points, geography, 0, name)
     if np.median(depth_m) < 0:
-        notes.warn(f"{name}: most depths are negative, so they were read as heights of the bed.")
+        notes.warn(
+            f"{name}: most depths are negative, so they were read as heights of the bed.",
+            code="depths_as_heights",
+        )
         depth_m = -depth_m
     return Soundings(shapely.get_coordinates(points), depth_m)
 
@@ -78,5 +83,6 @@ def _require_near(shapes: Geometries, geography: Geography, within_m: float, nam
     if not shapely.STRtree(shapes).query(waters, "dwithin", distance=within_m).size:
         raise InputError(
             f"{name}: none of it lies in a tributary. Check that it is the right file and has the "
-            "right CRS."
+            "right CRS.",
+            code="outside_tributaries",
         )

@@ -65,7 +65,10 @@ def open_map(source: Source, role: str, shapes: Sequence[Shape], notes: Notes) -
     """The layer that a source names, or the only one of its layers that has these shapes."""
     path = source.path
     if path.suffix.lower() in _PROJECTS:
-        raise InputError("it is a project or a style, which holds no map. Name the layer's file.")
+        raise InputError(
+            "it is a project or a style, which holds no map. Name the layer's file.",
+            code="wrong_file",
+        )
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's remarks on formats; we check what matters
@@ -73,10 +76,13 @@ def open_map(source: Source, role: str, shapes: Sequence[Shape], notes: Notes) -
                 return _read(files, source, role, shapes, notes)
     except _UNREADABLE:
         raise InputError(
-            "it cannot be read as a map layer. Export it from QGIS as a GeoPackage."
+            "it cannot be read as a map layer. Export it from QGIS as a GeoPackage.",
+            code="unreadable_map",
         ) from None
     except OSError as error:
-        raise InputError(f"it cannot be opened ({error.strerror or error}).") from None
+        raise InputError(
+            f"it cannot be opened ({error.strerror or error}).", code="cannot_open"
+        ) from None
 
 
 @contextmanager
@@ -137,7 +143,7 @@ def _maps_under(folder: Path, pattern: str = "**/*") -> list[Path]:
     files = (file for file in sorted(folder.glob(pattern)) if file.suffix.lower() in _MAPS)
     found = [file for file in files if not file.name.startswith("._")]  # macOS adds these
     if not found:
-        raise InputError("it holds no map. Name the map's own file.")
+        raise InputError("it holds no map. Name the map's own file.", code="wrong_file")
     return [file for file in found if file.suffix.lower() != ".json"] or found
 
 
@@ -169,9 +175,15 @@ def _check_file(file: Path, notes: Notes) -> None:
     elif suffix == ".shp":
         fix = "Copy all the files of that name together."
         if not _part(file, ".shx"):
-            raise InputError(f"{file.stem}.shx, a part of the Shapefile, is missing. {fix}")
+            raise InputError(
+                f"{file.stem}.shx, a part of the Shapefile, is missing. {fix}",
+                code="missing_file_part",
+            )
         if not _part(file, ".dbf"):
-            notes.warn(f"{file.name} has no attributes, as {file.stem}.dbf is missing. {fix}")
+            notes.warn(
+                f"{file.name} has no attributes, as {file.stem}.dbf is missing. {fix}",
+                code="missing_attributes",
+            )
 
 
 def _features(layer: _Layer, source: Source) -> pd.DataFrame:
@@ -190,7 +202,10 @@ def _features(layer: _Layer, source: Source) -> pd.DataFrame:
         if not source.subset and not source.encoding:
             raise DataLayerError from error
         setting = f"subset {source.subset!r}" if source.subset else f"encoding {source.encoding!r}"
-        raise InputError(f"it cannot be read with the {setting}. Correct that setting.") from None
+        raise InputError(
+            f"it cannot be read with the {setting}. Correct that setting.",
+            code="bad_reading_option",
+        ) from None
 
 
 def _choose(
@@ -207,19 +222,26 @@ def _choose(
             or filled
         )
         if len(fitting) == 1 and sum(bool(layer.geometry) for layer in layers) > 1:
-            notes.info(f"{source.path.name}: its layer {fitting[0].name!r} was read as the {role}.")
+            notes.info(
+                f"{source.path.name}: its layer {fitting[0].name!r} was read as the {role}.",
+                code="layer_chosen",
+            )
     else:
         fitting = layers
     if len(fitting) == 1:
         return fitting[0]
     if not layers:
-        raise InputError("it has no layers. Check that it is the right file.")
+        raise InputError("it has no layers. Check that it is the right file.", code="wrong_file")
     if len(fitting) > len({layer.name for layer in fitting}):
-        raise InputError("it holds several layers of one name. Unzip it, and name the right file.")
+        raise InputError(
+            "it holds several layers of one name. Unzip it, and name the right file.",
+            code="layers_share_name",
+        )
     names = [layer.name for layer in fitting] or names
     raise InputError(
         f"its layers are {listed(map(repr, names), 20)}. To choose one, "
-        f"{how_to_set('layer', names[0])}."
+        f"{how_to_set('layer', names[0])}.",
+        code="choose_layer",
     )
 
 

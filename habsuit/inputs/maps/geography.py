@@ -113,11 +113,11 @@ def draft_geography(
     """Do all of ``read_geography`` that the layers allow, and raise nothing."""
     draft = Draft()
     gather = draft.problems.gather
-    with gather():
+    with gather("inputs.water"):
         outlines = read_layer(water, "water", "polygon", notes, columns=[_NAME])
         with blame(label(water, "water")):
             draft.outlines, draft.map_crs = _measurable(outlines, notes), outlines.crs
-    with gather():
+    with gather("inputs.mouths"):
         lines = _read_mouths(mouths, draft, notes)
         if draft.outlines is not None:
             with blame(label(mouths, "mouths")):
@@ -125,11 +125,11 @@ def draft_geography(
                 draft.mouths = _named_mouths(lines, draft.outlines, settings, notes)
                 draft.river = draft.cut(draft.mouths, settings, notes)
     if sav is not None:
-        with gather():
+        with gather("inputs.sav"):
             draft.beds = read_beds(sav, draft.crs, notes)
             _check_beds(draft, label(sav, "SAV"), notes)
     if reaches is not None:
-        with gather():
+        with gather("inputs.reaches"):
             draft.areas = read_layer(
                 reaches, "reaches", "polygon", notes, columns=[_NAME], crs=draft.crs
             )
@@ -147,7 +147,9 @@ def _read_mouths(given: Input, draft: Draft, notes: Notes) -> gpd.GeoDataFrame:
         layer = open_layer(given, "mouths", notes, shapes=shapes)
     lines = tidy_layer(layer, given, "mouths", shapes, notes, columns=[_NAME], crs=draft.crs)
     if lines.empty:
-        raise InputError(f"{label(given, 'mouths')}: it has no lines. Draw one per creek.")
+        raise InputError(
+            f"{label(given, 'mouths')}: it has no lines. Draw one per creek.", code="no_mouths"
+        )
     return lines
 
 
@@ -157,17 +159,21 @@ def _require_overlap(shapes: Geometries, outlines: gpd.GeoDataFrame) -> None:
         if gap_m.min() > _ELSEWHERE_M:
             raise InputError(
                 f"it does not overlap the water, which is {gap_m.min() / 1000:,.0f} km away. Check "
-                "that it is the right file, and that both have the right CRS."
+                "that it is the right file, and that both have the right CRS.",
+                code="does_not_overlap",
             )
 
 
 def _measurable(outlines: gpd.GeoDataFrame, notes: Notes) -> gpd.GeoDataFrame:
     if not shapely.area(outlines.geometry.to_numpy()).any():
-        raise InputError("it has no polygons. Check that it is the right file.")
+        raise InputError("it has no polygons. Check that it is the right file.", code="no_polygons")
     crs = metric_crs(outlines.crs, tuple(outlines.total_bounds))
     if crs == outlines.crs:
         return outlines
-    notes.info(f"The maps were reprojected from {outlines.crs.name} to {crs.name} for measuring.")
+    notes.info(
+        f"The maps were reprojected from {outlines.crs.name} to {crs.name} for measuring.",
+        code="reprojected",
+    )
     shapes = reproject(outlines.geometry, crs).to_numpy().copy()
     broken = ~shapely.is_valid(shapes)  # rings that touched may now cross by a rounding error
     shapes[broken] = repaired(shapes[broken])
@@ -187,7 +193,9 @@ def _named_mouths(
     for number, (name, line) in enumerate(zip(names, lines.geometry, strict=True), 1):
         if name is None:
             name = _outline_name(line, lines, outlines, settings) or f"Tributary {number}"
-            notes.info(f"Mouth line {number} has no name, so it was called {name!r}.")
+            notes.info(
+                f"Mouth line {number} has no name, so it was called {name!r}.", code="mouth_unnamed"
+            )
         grouped.setdefault(name, []).append(line)
     return {name: _one_mouth(name, shapely.union_all(parts)) for name, parts in grouped.items()}
 
@@ -197,7 +205,10 @@ def _one_mouth(name: str, drawn: Geometry) -> Geometry:
     if drawn.length:
         return as_lines(drawn)
     if len(points := parts_of(drawn, 0)) > 1:
-        raise InputError(f"{len(points)} points are named {name!r}. Keep one, or draw a line.")
+        raise InputError(
+            f"{len(points)} points are named {name!r}. Keep one, or draw a line.",
+            code="mouth_name_twice",
+        )
     return points[0]
 
 
@@ -221,7 +232,8 @@ def _check_beds(draft: Draft, name: str, notes: Notes) -> None:
     if waters and not shapely.STRtree(draft.beds).query(waters, "intersects").size:
         notes.warn(
             f"{name}: no vegetation lies in any tributary, so there is no SAV edge habitat. "
-            "Check that it is the right file and has the right CRS."
+            "Check that it is the right file and has the right CRS.",
+            code="sav_outside_tributaries",
         )
 
 
@@ -235,11 +247,20 @@ def _named_reaches(areas: gpd.GeoDataFrame, river: River) -> dict[str, Geometry]
         if match in touched:
             grouped.setdefault(match, []).append(area)
         elif match:
-            problems.add(f"the reach of {name!r} does not overlap that creek. Move or rename it.")
+            problems.add(
+                f"the reach of {name!r} does not overlap that creek. Move or rename it.",
+                code="reach_outside_creek",
+            )
         elif name:
-            problems.add(f"the reach {name!r} is not a tributary. {suggest(name, waters)}")
+            problems.add(
+                f"the reach {name!r} is not a tributary. {suggest(name, waters)}",
+                code="unknown_tributary",
+            )
         else:
             where = listed(touched) or "no tributary"
-            problems.add(f"feature {row} has no name, and overlaps {where}. Name its tributary.")
+            problems.add(
+                f"feature {row} has no name, and overlaps {where}. Name its tributary.",
+                code="reach_unnamed",
+            )
     problems.raise_any()
     return {name: as_area(shapely.union_all(parts)) for name, parts in grouped.items()}

@@ -75,7 +75,9 @@ def open_layer(
     with blame(name):
         layer = given if source is None else open_map(source, role, shapes, notes)
         if not isinstance(layer, gpd.GeoDataFrame) or layer.active_geometry_name is None:
-            raise InputError("it is a table without geometry. Give a map layer.")
+            raise InputError(
+                "it is a table without geometry. Give a map layer.", code="no_geometry"
+            )
         layer = _with_crs(layer, source, notes)
     if source is not None:
         layer = selected(layer, source, name, notes)
@@ -88,7 +90,9 @@ def parse_crs(text: str) -> CRS:
     except CRSError:
         crs = None
     if crs is None or not (crs.is_projected or crs.is_geographic):
-        raise InputError(f"{text!r} is not a known CRS. Give a code such as EPSG:26918.")
+        raise InputError(
+            f"{text!r} is not a known CRS. Give a code such as EPSG:26918.", code="unknown_crs"
+        )
     return crs
 
 
@@ -97,14 +101,16 @@ def reproject(geometry: gpd.GeoSeries, crs: CRS) -> gpd.GeoSeries:
         moved = geometry.to_crs(crs)
     except ProjError:
         raise InputError(
-            f"its coordinate system ({geometry.crs.name}) cannot be converted. {_STATE_IT}"
+            f"its coordinate system ({geometry.crs.name}) cannot be converted. {_STATE_IT}",
+            code="crs_not_convertible",
         ) from None
     xy, feature = shapely.get_coordinates(moved.to_numpy(), return_index=True)
     if len(lost := np.unique(feature[~np.isfinite(xy).all(axis=1)])):
         raise InputError(
             f"the coordinates of row {listed(geometry.index[lost])} are impossible in its "
             f"coordinate system ({geometry.crs.name}), or on the far side of the world. Correct "
-            "them, or assign the system it was really drawn in."
+            "them, or assign the system it was really drawn in.",
+            code="impossible_coordinates",
         )
     return moved
 
@@ -116,7 +122,9 @@ def _with_crs(layer: gpd.GeoDataFrame, source: Source | None, notes: Notes) -> g
     if source is None:
         if stated is None:
             raise InputError(
-                "it has no coordinate system (CRS), so it cannot be measured. Call set_crs() on it."
+                "it has no coordinate system (CRS), so it cannot be measured. Call set_crs() on "
+                "it.",
+                code="no_crs",
             )
         return layer
     name, bounds = source.path.name, layer.total_bounds
@@ -124,18 +132,20 @@ def _with_crs(layer: gpd.GeoDataFrame, source: Source | None, notes: Notes) -> g
     if stated and not (source.crs and stated.is_geographic and np.abs(bounds[:2]).min() > 360):
         return layer
     if source.crs:
-        notes.info(f"{name} states no CRS, so {source.crs} was used, as set.")
+        notes.info(f"{name} states no CRS, so {source.crs} was used, as set.", code="crs_as_set")
         return layer.set_crs(parse_crs(source.crs), allow_override=True)
     size = bounds[2:] - bounds[:2]
     if (np.abs(bounds) <= [180, 90, 180, 90]).all() and size.max() < 5 < np.abs(bounds).max():
         notes.warn(
             f"{name} states no CRS. Its coordinates can only be degrees, so WGS 84 was assumed. If "
-            "it is an old map, in NAD27 say, set its crs."
+            "it is an old map, in NAD27 say, set its crs.",
+            code="crs_assumed",
         )
         return layer.set_crs(4326, allow_override=True)
     cause = " (a Shapefile keeps it in the .prj file)" if name.lower().endswith(".shp") else ""
     raise InputError(
-        f"it has no coordinate system (CRS), so it cannot be measured{cause}. {_STATE_IT}"
+        f"it has no coordinate system (CRS), so it cannot be measured{cause}. {_STATE_IT}",
+        code="no_crs",
     )
 
 
@@ -146,7 +156,8 @@ def _without_empties(layer: gpd.GeoDataFrame, name: str, notes: Notes) -> gpd.Ge
     if empty.any():
         notes.warn(
             f"{name}: left out {counted(int(empty.sum()), 'feature')} with no geometry or no "
-            f"length (id {listed(layer.index[empty])})."
+            f"length (id {listed(layer.index[empty])}).",
+            code="empty_features",
         )
     return layer[~empty]
 
@@ -163,9 +174,13 @@ def _with_shapes(
         if wrong.all():
             raise InputError(
                 f"the {role} layer needs {shapes[0]}s, but has {others} {features}. Check that it "
-                "is the right file."
+                "is the right file.",
+                code="wrong_geometry",
             )
-        notes.warn(f"{name}: left out its {others} {features}, as {shapes[0]}s are needed.")
+        notes.warn(
+            f"{name}: left out its {others} {features}, as {shapes[0]}s are needed.",
+            code="other_shapes_left_out",
+        )
     return layer[~wrong]
 
 
@@ -178,7 +193,8 @@ def _valid(geometry: gpd.GeoSeries, name: str, notes: Notes) -> gpd.GeoSeries:
     if broken.any():
         notes.warn(
             f"{name}: repaired {counted(int(broken.sum()), 'invalid polygon')} "
-            f"(feature {listed(geometry.index[broken])})."
+            f"(feature {listed(geometry.index[broken])}).",
+            code="geometry_repaired",
         )
     for at in np.flatnonzero(dimensions == 1):
         parts = parts_of(shapes[at], 1)

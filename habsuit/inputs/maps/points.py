@@ -111,7 +111,8 @@ def _single_points(layer: gpd.GeoDataFrame, name: str) -> Floats:
     if (several := shapely.get_num_coordinates(shapes) > 1).any():
         raise InputError(
             f"{name}: feature {listed(layer.index[several])} is not a single point. "
-            "Check that it is the right file."
+            "Check that it is the right file.",
+            code="wrong_geometry",
         )
     xy = np.full((len(shapes), 2), np.nan)
     found, feature = shapely.get_coordinates(shapes, return_index=True)
@@ -133,11 +134,19 @@ def _coordinates(
     elif in_degrees:
         return xy, CRS(4326)
     if (known := stated or map_crs) is None:
-        raise InputError("its x and y have no CRS. State it, as in --crs EPSG:26918.")
+        raise InputError(
+            "its x and y have no CRS. State it, as in --crs EPSG:26918.",
+            code="coordinates_without_crs",
+        )
     if in_area(xy, known):
-        notes.info(f"{name}: x and y can only be longitude and latitude, and were read as such.")
+        notes.info(
+            f"{name}: x and y can only be longitude and latitude, and were read as such.",
+            code="read_as_degrees",
+        )
         return xy, CRS(4326)
-    notes.warn(f"{name}: x and y were assumed to be in the water's CRS, {known.name}.")
+    notes.warn(
+        f"{name}: x and y were assumed to be in the water's CRS, {known.name}.", code="crs_assumed"
+    )
     return xy, known
 
 
@@ -158,7 +167,8 @@ def _from_columns(
     raise InputError(
         f"it has no coordinates; its columns are {listed(map(repr, cells.columns), 15)}. "
         "Head them latitude and longitude, or x and y. If they are in a table of stations, add "
-        'join = { path = "stations.csv", on = "station" } to it in the study file.'
+        'join = { path = "stations.csv", on = "station" } to it in the study file.',
+        code="no_coordinates",
     )
 
 
@@ -179,6 +189,7 @@ def _angle_in_parts(cells: pd.DataFrame, column: Column) -> Floats | None:
     if (wrong := ((np.array(small) < 0) | (np.array(small) >= 60)).any(axis=0)).any():
         raise InputError(
             f"the minutes and seconds of {column.name} should be from 0 to 60. Correct row "
-            f"{listed(cells.index[wrong])}."
+            f"{listed(cells.index[wrong])}.",
+            code="impossible_coordinates",
         )
     return np.copysign(np.abs(whole) + sum(v / 60**n for n, v in enumerate(small, 1)), whole)

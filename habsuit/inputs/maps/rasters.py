@@ -52,13 +52,16 @@ class Selection:
         self._name, self._polygons = label(given, "criterion"), None
         if self._source and self._source.path.suffix.lower() in RASTERS:
             if not wanted:
-                raise InputError(f"{self._name}: a raster needs below or at_least. Give one.")
+                raise InputError(
+                    f"{self._name}: a raster needs below or at_least. Give one.", code="no_range"
+                )
             with self._opened(self._source):
                 return
         if bool(wanted) != bool(column):
             raise InputError(
                 f"{self._name}: polygons need a column together with below or at_least, or "
-                "neither, to use them all."
+                "neither, to use them all.",
+                code="no_range",
             )
         columns = [Column(column, "number", blanks=True)] if column else []
         layer = read_layer(given, "criterion", "polygon", notes, columns=columns, crs=crs)
@@ -85,12 +88,19 @@ class Selection:
             try:
                 with rasterio.open(path) as raster:
                     if raster.count != 1:
-                        raise InputError(f"it has {raster.count} bands. Export the one to use.")
+                        raise InputError(
+                            f"it has {raster.count} bands. Export the one to use.",
+                            code="several_bands",
+                        )
                     if not raster.crs and not source.crs:
-                        raise InputError('it has no CRS. State it with crs = "EPSG:…".')
+                        raise InputError(
+                            'it has no CRS. State it with crs = "EPSG:…".', code="no_crs"
+                        )
                     yield raster, parse_crs(raster.crs.to_wkt() if raster.crs else source.crs or "")
             except RasterioError:
-                raise InputError("it cannot be read as a raster. Export it as GeoTIFF.") from None
+                raise InputError(
+                    "it cannot be read as a raster. Export it as GeoTIFF.", code="unreadable_map"
+                ) from None
 
     def _from_raster(self, source: Source, water: Geometry) -> tuple[Geometry, Geometry]:
         with self._opened(source) as (raster, crs):
@@ -104,7 +114,8 @@ class Selection:
             if size.prod() > MOST_CELLS:
                 raise InputError(
                     f"one tributary covers {size.prod():,} of its cells, and the limit is "
-                    f"{MOST_CELLS:,}. Resample it to larger cells."
+                    f"{MOST_CELLS:,}. Resample it to larger cells.",
+                    code="too_large",
                 )
             window = Window(start[1], start[0], size[1], size[0])
             cells = raster.read(1, window=window, masked=True)
@@ -119,7 +130,10 @@ class Selection:
         """Cells that plainly mean "no data", in a raster that does not say what does."""
         fill = np.isin(cells, _FILL_VALUES) | (np.abs(cells) > 1e30)
         for value in np.unique(cells[fill]):
-            self._notes.warn(f"{self._name} states no nodata value, so {value:g} was taken as one.")
+            self._notes.warn(
+                f"{self._name} states no nodata value, so {value:g} was taken as one.",
+                code="nodata_assumed",
+            )
         return fill
 
     def _traced(self, mask: Bools, transform: rasterio.Affine, crs: CRS) -> Geometry:

@@ -40,5 +40,6 @@ def _note_bare(layer: gpd.GeoDataFrame, name: str, notes: Notes) -> None:
                 notes.warn(
                     f"{name}: {counted(number, 'polygon')} with {heading} = {cell} may be bare, "
                     "but every polygon counts as a bed. To leave such ones out, "
-                    f"{how_to_set('where_not', cell, str(heading))}."
+                    f"{how_to_set('where_not', cell, str(heading))}.",
+                    code="beds_may_be_bare",
                 )

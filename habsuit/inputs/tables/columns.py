@@ -62,10 +62,14 @@ def find_column(table: pd.DataFrame, column: Column, mapping: Mapping[str, str])
         choose = f", or {how_to_set('columns', found[0], column.name)}" if len({*found}) > 1 else ""
         raise InputError(
             f"{len(found)} columns could be {column.name!r}: {listed(map(repr, found))}. "
-            f"Rename all but one{choose}."
+            f"Rename all but one{choose}.",
+            code="ambiguous_column",
         )
     if not found and (wanted := _mapped(column, mapping)) is not None:
-        raise InputError(f"it has no column {wanted!r}. {suggest(wanted, map(str, table.columns))}")
+        raise InputError(
+            f"it has no column {wanted!r}. {suggest(wanted, map(str, table.columns))}",
+            code="missing_column",
+        )
     return found[0] if found else None
 
 
@@ -91,14 +95,18 @@ def take_columns(
             elif column.required:
                 missing.append(column.name)
             elif meant := _misspelt(column, mapping or {}, columns):
-                problems.add(f"columns names {meant!r}. Did you mean {column.name!r}?")
+                problems.add(
+                    f"columns names {meant!r}. Did you mean {column.name!r}?",
+                    code="bad_reading_option",
+                )
             else:
                 _note_near_miss(table, column, columns, mapping or {})
     if missing:
         problems.add(
             f"it has no column {listed(map(repr, missing))}; its columns are "
             f"{listed(map(repr, table.columns), 15)}. Rename the right one, or name it in the "
-            f'study file: columns = {{ {missing[0]} = "its heading" }}.'
+            f'study file: columns = {{ {missing[0]} = "its heading" }}.',
+            code="missing_column",
         )
     problems.raise_any()
     return pd.DataFrame(taken, index=table.index)
@@ -129,7 +137,10 @@ def _unit(column: Column, heading: object, origin: Origin) -> str | None:
     units = origin.source.units if origin.source else {}
     unit = _mapped(column, units) or _mapped(Column(str(heading), "text"), units)
     if unit and column.kind not in _WITH_UNITS:
-        raise InputError(f"units names {heading!r}, which has no unit to convert. Remove it.")
+        raise InputError(
+            f"units names {heading!r}, which has no unit to convert. Remove it.",
+            code="bad_reading_option",
+        )
     return unit
 
 
@@ -153,10 +164,14 @@ def _parse(series: pd.Series, column: Column, context: Context) -> pd.Series:
         elif value is None:
             empty.append(row)
     for rule, places in wrong.items():
-        problems.add(f"{series.name!r} should be {rule}. Correct {listed(places, 5)}.")
+        problems.add(
+            f"{series.name!r} should be {rule}. Correct {listed(places, 5)}.", code="bad_value"
+        )
     if empty and not column.blanks:
         rows = "row" if len(empty) == 1 else "rows"
-        problems.add(f"{series.name!r} is empty in {rows} {listed(empty)}. Fill it in.")
+        problems.add(
+            f"{series.name!r} is empty in {rows} {listed(empty)}. Fill it in.", code="empty_cells"
+        )
     problems.raise_any()
     if column.kind == "count" and not column.blanks:
         dtype = "int64"

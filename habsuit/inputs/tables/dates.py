@@ -116,7 +116,8 @@ def _order_shown(written: dict[_Fields, Any], context: Context) -> str:
         raise InputError(
             f"{context.heading!r} mixes orders: {text_of(first['mdy'])} cannot be month first, and "
             f"{text_of(first['dmy'])} cannot be day first. Write them as 2013-05-21; or, to have "
-            f"the odd rows listed, {choose}."
+            f"the odd rows listed, {choose}.",
+            code="mixed_date_orders",
         )
     order, *others = fitting
     if not others and order != "ymd":
@@ -129,7 +130,8 @@ def _order_shown(written: dict[_Fields, Any], context: Context) -> str:
                 raise InputError(
                     f"{context.heading!r} does not show the order of day and month: "
                     f"{text_of(written[fields])} could be {one.day} {one:%B %Y} or {another.day} "
-                    f"{another:%B %Y}. Write the dates as 2013-05-21, or {choose}."
+                    f"{another:%B %Y}. Write the dates as 2013-05-21, or {choose}.",
+                    code="ambiguous_date_order",
                 )
     context.say(f"was read with the {_ORDERS[order]}, the only order that fits its dates.")
     return order
@@ -156,6 +158,7 @@ def _check_half_converted(
         if not context.setting("date_order"):
             raise InputError(
                 f"{context.heading!r} {doubt} Use the file as it was before Excel opened it. If "
-                f"the dates are right, {how_to_set('date_order', 'mdy')} (or dmy)."
+                f"the dates are right, {how_to_set('date_order', 'mdy')} (or dmy).",
+                code="dates_changed_by_excel",
             )
         context.say(doubt, warn=True)

@@ -24,15 +24,24 @@ def filtered(table: pd.DataFrame, source: Source, name: str, notes: Notes) -> pd
             for value in values:
                 if not (keys == comparable(value)).any():
                     hint = suggest(value, sorted({text_of(cell) for cell in cells.dropna()}))
-                    notes.warn(f"{name}: no row has {value!r} under {heading!r}. {hint}")
+                    notes.warn(
+                        f"{name}: no row has {value!r} under {heading!r}. {hint}",
+                        code="filter_value_absent",
+                    )
             keep &= keys.isin([comparable(value) for value in values]) == wanted
     if not keep.any():
         held = (
             f"{heading!r} holds {listed(sorted(set(table[headed(table, heading)].map(text_of))))}"
             for heading in source.where | source.where_not
         )
-        raise InputError(f"its filter leaves no rows: {'; '.join(held)}. Correct the filter.")
-    notes.info(f"{name}: its filter kept {int(keep.sum()):,} of {counted(len(keep), 'row')}.")
+        raise InputError(
+            f"its filter leaves no rows: {'; '.join(held)}. Correct the filter.",
+            code="filter_leaves_nothing",
+        )
+    notes.info(
+        f"{name}: its filter kept {int(keep.sum()):,} of {counted(len(keep), 'row')}.",
+        code="rows_filtered",
+    )
     return table[keep]
 
 
@@ -50,20 +59,31 @@ def joined(
         raise InputError(
             f"{other_name} has different rows with the same {key_name} (rows "
             f"{listed(added[twice].sort_values('_key', kind='stable').index)}). Keep one of each, "
-            'or join on more columns: on = ["station", "date"].'
+            'or join on more columns: on = ["station", "date"].',
+            code="join_key_repeats",
         )
     lost = ~keys.isin(added["_key"])
     if lost.all():
-        raise InputError(f"no row has its {key_name} in {other_name}. Check the join's on.")
+        raise InputError(
+            f"no row has its {key_name} in {other_name}. Check the join's on.",
+            code="join_matches_nothing",
+        )
     if lost.any():
         notes.warn(
             f"{name}: the {key_name} of {counted(int(lost.sum()), 'row')} is not in {other_name} "
-            f"(rows {listed(table.index[lost])})."
+            f"(rows {listed(table.index[lost])}).",
+            code="rows_not_joined",
         )
     if unused := int((~added["_key"].isin(keys)).sum()):
-        notes.info(f"{name} has no row for {unused:,} of those in {other_name}; they are not used.")
+        notes.info(
+            f"{name} has no row for {unused:,} of those in {other_name}; they are not used.",
+            code="joined_rows_unused",
+        )
     if shared := [h for h in other if h and h not in new and not _is_key(other, h, join)]:
-        notes.info(f"{name}: its own {listed(map(repr, shared))} was used, not {other_name}'s.")
+        notes.info(
+            f"{name}: its own {listed(map(repr, shared))} was used, not {other_name}'s.",
+            code="own_column_kept",
+        )
     matched = added.set_index("_key").reindex(keys.to_numpy())
     return table.assign(**{heading: matched[heading].to_numpy() for heading in new})
 

@@ -91,7 +91,8 @@ def shares(cells: Sequence[Any], context: Context) -> Parser:
         if bare and max(bare) <= 0.01:  # Excel stores a cell that shows 45% as 0.45
             raise InputError(
                 f"{context.heading!r} is headed as a percentage, but is never above 1. If 1 means "
-                f"full cover, {how_to_set('units', 'share', context.heading)}; if not, 'percent'."
+                f"full cover, {how_to_set('units', 'share', context.heading)}; if not, 'percent'.",
+                code="ambiguous_unit",
             )
 
     def parse(cell: Any) -> float | None:
@@ -130,7 +131,10 @@ def _values(cells: Sequence[Any], parse: Parser) -> list[float]:
 def _measures(cells: Sequence[Any], context: Context, quantity: _Quantity) -> Parser:
     sizes, unit = quantity.sizes, _stated_unit(context)
     if unit and unit not in sizes:
-        raise InputError(f"{context.heading!r} cannot be in {unit}. Use one of {listed(sizes)}.")
+        raise InputError(
+            f"{context.heading!r} cannot be in {unit}. Use one of {listed(sizes)}.",
+            code="unknown_unit",
+        )
     parts = [_split(cell) for cell in cells]
     decimal = numbers([part for part, _ in parts], context, whole=unit in ("mm", "s"))
 
@@ -144,7 +148,8 @@ def _measures(cells: Sequence[Any], context: Context, quantity: _Quantity) -> Pa
             raise InputError(
                 f"{context.heading!r} runs from {min(bare):g} to {max(bare):g}, in no stated unit "
                 f"({listed(sizes)}). Put the unit in its heading, or "
-                f"{how_to_set('units', quantity.example, context.heading)}."
+                f"{how_to_set('units', quantity.example, context.heading)}.",
+                code="ambiguous_unit",
             )
         if unit != "share":
             context.say(f"states no unit; from its values it was taken to be in {unit}.")

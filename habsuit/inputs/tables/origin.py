@@ -52,7 +52,9 @@ class Context:
 
     def say(self, text: str, *, warn: bool = False) -> None:
         if (notes := self.origin.notes) is not None:
-            (notes.warn if warn else notes.info)(f"{self.origin}: {self.heading!r} {text}")
+            (notes.warn if warn else notes.info)(
+                f"{self.origin}: {self.heading!r} {text}", code="cells_interpreted"
+            )
 
 
 def how_to_set(name: str, value: str, column: str | None = None) -> str:

@@ -82,7 +82,7 @@ def read_cells(
                 rows, decimal = _rows(source, role, columns, notes)
                 table = table_in(rows, columns, source.columns, name, notes)
     if table.empty:
-        raise InputError(f"{name}: it has no rows of data.")
+        raise InputError(f"{name}: it has no rows of data.", code="no_rows")
     if source is not None:
         table = selected(table, source, name, notes)
     shown = marks_shown(table.head(500).to_numpy(object).ravel())
@@ -106,7 +106,8 @@ def note_repeats(table: pd.DataFrame, name: str, notes: Notes) -> None:
     if len(again):
         notes.warn(
             f"{name}: {counted(len(again), 'row repeats', 'rows repeat')} an earlier one exactly "
-            f"(row {listed(again)}). All were used, so check that none was entered twice."
+            f"(row {listed(again)}). All were used, so check that none was entered twice.",
+            code="repeated_rows",
         )
 
 
@@ -120,7 +121,8 @@ def note_species(table: pd.DataFrame, name: str, notes: Notes) -> None:
             if len(kinds) > 1:
                 notes.warn(
                     f"{name}: it holds several species ({listed(kinds)}), and all were counted. To "
-                    f'keep one, add "|where={heading}={kinds[0]}" to the file\'s name.'
+                    f'keep one, add "|where={heading}={kinds[0]}" to the file\'s name.',
+                    code="species_mixed",
                 )
 
 
@@ -138,16 +140,20 @@ def _rows(
 ) -> tuple[_Rows, str | None]:
     """A file's cells, and the decimal mark that its format implies, if any."""
     if source.subset:
-        raise InputError("subset is for map layers. Filter a table with where or where_not.")
+        raise InputError(
+            "subset is for map layers. Filter a table with where or where_not.",
+            code="bad_reading_option",
+        )
     if source.path.is_dir():
-        raise InputError("it is a folder. Name the file in it.")
+        raise InputError("it is a folder. Name the file in it.", code="wrong_file")
     try:
         size = source.path.stat().st_size
         limits.within(size, limits.TABLE_BYTES, "bytes", "Remove the rows that are not needed.")
         data = source.path.read_bytes()
     except OSError as error:
         raise InputError(
-            f"it cannot be opened ({error.strerror}). Close it in other programs."
+            f"it cannot be opened ({error.strerror}). Close it in other programs.",
+            code="cannot_open",
         ) from None
     if is_workbook(data):
         sheets, hidden = read_sheets(data)
@@ -177,12 +183,16 @@ def _sheet(
             or names
         )
         if len(names) == 1:
-            notes.info(f"{source.path.name}: of its sheets, {names[0]!r} was read as the {role}.")
+            notes.info(
+                f"{source.path.name}: of its sheets, {names[0]!r} was read as the {role}.",
+                code="sheet_chosen",
+            )
     if len(names) == 1 or (len(sheets) == 1 and not source.layer):
         return next(iter(names or sheets))
     raise InputError(
         f"its sheets are {listed(map(repr, sheets), 20)}. To choose one, "
-        f"{how_to_set('layer', next(iter(names or sheets), 'its name'))}."
+        f"{how_to_set('layer', next(iter(names or sheets), 'its name'))}.",
+        code="choose_layer",
     )
 
 

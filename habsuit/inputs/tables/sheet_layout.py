@@ -38,7 +38,10 @@ def table_in(
         return pd.DataFrame()
     top = _header_row(filled, columns, mapping)
     if above := [number for number in filled if number < top]:
-        notes.info(f"{name}: the headings are in row {top}; row {listed(above)} was skipped.")
+        notes.info(
+            f"{name}: the headings are in row {top}; row {listed(above)} was skipped.",
+            code="title_skipped",
+        )
     header = [" ".join(text_of(cell).split()) for cell in filled[top]]
     body = {number: row for number, row in filled.items() if number > top}
     header = _with_units(header, body)
@@ -48,7 +51,8 @@ def table_in(
     if long := [number for number, row in body.items() if any(map(_is_filled, row[width:]))]:
         raise InputError(
             f"row {listed(long)} has more cells than the header. Quote text that holds a comma, "
-            "and head every column."
+            "and head every column.",
+            code="ragged_row",
         )
     limits.within(width * len(body), limits.CELLS, "cells", "Remove the columns not needed.")
     cells = [row if len(row) == width else (row + [""] * width)[:width] for row in body.values()]
@@ -137,11 +141,14 @@ def _drop_what_is_not_data(body: _Rows, header: list[Any], name: str, notes: Not
     for numbers, what in ((repeats, "headings again"), (totals, "a total"), (remarks, "a remark")):
         if dropped := sorted(n for n in set(numbers) if body.pop(n, None) is not None):
             say = notes.warn if numbers is totals else notes.info
-            say(f"{name}: row {listed(dropped)} was left out as {what}.")
+            say(f"{name}: row {listed(dropped)} was left out as {what}.", code="footer_left_out")
 
 
 def _note_subtotals(body: _Rows, totals: list[int], name: str, notes: Notes) -> None:
     words = ("Total", "TOTAL", "total", "Totals", "Subtotal")
     rows = [n for n, row in body.items() if any(cell in words for cell in row[1:4])]
     if (rows := sorted(set(rows) - set(totals))) and 2 * len(rows) <= len(body):
-        notes.warn(f"{name}: row {listed(rows)} says total, but was read as data. Delete any sum.")
+        notes.warn(
+            f"{name}: row {listed(rows)} says total, but was read as data. Delete any sum.",
+            code="total_read_as_data",
+        )

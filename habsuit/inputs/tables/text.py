@@ -39,7 +39,8 @@ def decode(data: bytes, name: str, notes: Notes, *, encoding: str | None = None)
             return data.decode(encoding)
         except (LookupError, ValueError):
             raise InputError(
-                f"it cannot be read as {encoding!r}. Correct or remove the encoding setting."
+                f"it cannot be read as {encoding!r}. Correct or remove the encoding setting.",
+                code="bad_reading_option",
             ) from None
     data = data.removeprefix(codecs.BOM_UTF8)
     try:
@@ -50,7 +51,8 @@ def decode(data: bytes, name: str, notes: Notes, *, encoding: str | None = None)
     word = re.split(r"[\s,;\"]", near)[-1] + re.split(r"[\r\n\t ,;\"]", rest)[0]
     notes.warn(
         f"{name} is not UTF-8, so it was read as Western European (Windows-1252). If {word!r} is "
-        f"misspelt, save it as UTF-8, or {how_to_set('encoding', 'cp1250')}, with its code page."
+        f"misspelt, save it as UTF-8, or {how_to_set('encoding', 'cp1250')}, with its code page.",
+        code="encoding_assumed",
     )
     # What is valid UTF-8 is kept, as a file may have been pasted together from two.
     return data.decode("utf-8", errors="surrogateescape").translate(_WESTERN)
@@ -60,9 +62,11 @@ def split_rows(text: str) -> tuple[list[list[str]], str]:
     """The cells of delimited text, and the delimiter."""
     text = text.rstrip("\0\x1a")
     if "\0" in text[:4000]:
-        raise InputError("it is not a table. Save it as CSV or XLSX.")
+        raise InputError("it is not a table. Save it as CSV or XLSX.", code="wrong_file")
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
-        raise InputError("it is a web page or XML. Open it in Excel and save it as XLSX.")
+        raise InputError(
+            "it is a web page or XML. Open it in Excel and save it as XLSX.", code="wrong_file"
+        )
     fix = "Remove the rows and columns that the study does not need."
     limits.within(max(text.count("\n"), text.count("\r")), limits.ROWS, "rows", fix)
     try:
@@ -74,7 +78,8 @@ def split_rows(text: str) -> tuple[list[list[str]], str]:
         rows = list(_reader(text, delimiter))
     except csv.Error as error:
         raise InputError(
-            f'it is not a table ({error}). Look for a stray ", or save it as XLSX.'
+            f'it is not a table ({error}). Look for a stray ", or save it as XLSX.',
+            code="unreadable_table",
         ) from None
     _refuse_swallowed_rows(rows, delimiter)
     return rows, delimiter
@@ -122,5 +127,6 @@ def _refuse_swallowed_rows(rows: list[list[str]], delimiter: str) -> None:
             if ("\n" in cell or "\r" in cell) and cell.count(delimiter) >= max(width - 1, 2):
                 raise InputError(
                     f'row {number} opens a quotation mark (") that takes in the rows after it. '
-                    "Remove the mark, or close it."
+                    "Remove the mark, or close it.",
+                    code="unreadable_table",
                 )

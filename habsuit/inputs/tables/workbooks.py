@@ -37,7 +37,8 @@ def read_sheets(data: bytes) -> tuple[dict[str, list[list[Any]]], set[str]]:
     except BaseException as error:  # a damaged file can make the Rust reader panic
         raise InputError(
             f"it cannot be read as a workbook ({error}). Save it again from Excel, with no "
-            "password; if it is a zip file, unzip it."
+            "password; if it is a zip file, unzip it.",
+            code="unreadable_table",
         ) from None
 
 

@@ -75,13 +75,18 @@ class BandSearch:
             if (pairs := pairs_within(tree, np.array([usual_m]))[0]) > most:
                 raise InputError(
                     f"A band of {usual_m:g} m makes {pairs:,} pairs of neighbours, and the limit "
-                    f"is {most:,}. Use a smaller band, or larger cells."
+                    f"is {most:,}. Use a smaller band, or larger cells.",
+                    code="too_large",
+                    about="occurrence.hot_spots.band_m",
                 )
         else:
             distances, far = nearest_distances(xy[core], settings.outlier_sd)
             core[core] = ~far
             if not len(distances):
-                raise InputError("All but a few points share one place. Set the band yourself.")
+                raise InputError(
+                    "All but a few points share one place. Set the band yourself.",
+                    code="points_share_place",
+                )
             tried = _bands_to_try(distances, standard_distance_m(xy[core]))
             usual_m, self._usual_reason = _usual_band(xy[core])
             if pairs_within(tree, np.append(tried, usual_m).max(keepdims=True))[0] > most:
@@ -112,7 +117,10 @@ class BandSearch:
         while pairs_within(tree, np.array([band_m]))[0] > most:
             band_m, self._usual_reason = band_m * 0.7, "limited by memory"
             if band_m < 1e-3:
-                raise InputError("Too many points share one place. Give one row a place.")
+                raise InputError(
+                    "Too many points share one place. Give one row a place.",
+                    code="points_share_place",
+                )
         return band_m
 
 

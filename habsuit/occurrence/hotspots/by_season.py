@@ -54,10 +54,20 @@ class HotSpotRows:
             else:
                 skipped.setdefault(found.status, []).append(name)
             if found.message and found.status in ("analysed", "not analysed"):
-                notes.warn(f"Hot spots in {name}: {found.message}", measurer.name)
+                notes.warn(
+                    f"Hot spots in {name}: {found.message}",
+                    measurer.name,
+                    code="hot_spot_remark",
+                    about="occurrence.hot_spots",
+                )
             self.summary.append(row)
         for status, names in skipped.items():
-            notes.info(f"Hot spots were not looked for ({status}): {listed(names)}.", measurer.name)
+            notes.info(
+                f"Hot spots were not looked for ({status}): {listed(names)}.",
+                measurer.name,
+                code="hot_spots_not_analysed",
+                about="occurrence.hot_spots",
+            )
 
 
 def _analyse(

@@ -84,7 +84,9 @@ def _cells_of(area: Geometry, origin: Floats, side_m: float) -> Ints:
     if area.area / side_m**2 > MOST_CELLS:
         raise InputError(
             f"Cells of {side_m:.3g} m over {area.area / M2_PER_HA:,.0f} ha would number more than "
-            f"{MOST_CELLS:,}. Set a larger cell size."
+            f"{MOST_CELLS:,}. Set a larger cell size.",
+            code="too_large",
+            about="occurrence.hot_spots.cell_size_m",
         )
     index = cells_touching(area, origin, side_m)
     return index[_shares(area, origin, side_m, index) > 0]

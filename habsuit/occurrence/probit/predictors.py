@@ -88,6 +88,8 @@ def _levels(values: pd.Series) -> list[str]:
     if len(counts) > _MOST_LEVELS:
         raise InputError(
             f"The category {values.name!r} has {len(counts):,} different values, and the limit is "
-            f"{_MOST_LEVELS}. If it is a measurement, give it as a covariate."
+            f"{_MOST_LEVELS}. If it is a measurement, give it as a covariate.",
+            code="too_large",
+            about="occurrence.categories",
         )
     return sorted(counts.index, key=lambda level: (-counts[level], level))

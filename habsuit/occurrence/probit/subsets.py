@@ -49,24 +49,29 @@ def fit_models(sites: pd.DataFrame, predictors: Predictors, notes: Notes) -> Pro
     if (lacking := gaps.any(axis=1)).any():
         notes.warn(
             f"The probit models leave out {counted(int(lacking.sum()), 'site')} of "
-            f"{len(sites):,}, for lack of {listed(gaps.columns[gaps.any()])}."
+            f"{len(sites):,}, for lack of {listed(gaps.columns[gaps.any()])}.",
+            code="incomplete_sites",
         )
     sites = sites[~lacking]
     fits = {key: fit_probit(subset, predictors) for key, subset in _subsets(sites)}
     models = ProbitModels(sites, predictors, fits, _spearman(sites, predictors))
     if models.overall.message:
-        notes.warn(f"Probit model of all data: {models.overall.message}")
+        notes.warn(
+            f"Probit model of all data: {models.overall.message}", code="overall_probit_faulty"
+        )
     if troubled := [model.status for model in list(fits.values())[1:] if model.status != "fitted"]:
         kinds = (f"{troubled.count(status)} {status}" for status in dict.fromkeys(troubled))
         notes.info(
             f"Of {len(fits) - 1} probit models by tributary and season, {len(troubled)} could not "
-            f"be fitted in full ({listed(kinds)}). Each one's message says why."
+            f"be fitted in full ({listed(kinds)}). Each one's message says why.",
+            code="probit_subsets_faulty",
         )
     for one, other, r, _ in models.correlations.itertuples(index=False):
         if abs(r) > _STRONG_CORRELATION and {one, other} != {"sav_present", "sav_complete"}:
             notes.warn(
                 f"The predictors {one} and {other} go together (Spearman r = {r:.2f}), so the "
-                "probit models can hardly tell their effects apart."
+                "probit models can hardly tell their effects apart.",
+                code="correlated_predictors",
             )
     return models
 

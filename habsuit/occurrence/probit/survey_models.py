@@ -59,10 +59,12 @@ def _validate(
     if (auc := table["auc"][table["fold"].isna()].min()) < _POOR_AUC:
         notes.warn(
             f"On places that it had not seen, the probit model did little better than guessing "
-            f"(AUC {auc:.2f}, where 0.5 is a guess). Do not rely on its map."
+            f"(AUC {auc:.2f}, where 0.5 is a guess). Do not rely on its map.",
+            code="probit_predicts_poorly",
         )
     if moran["i"] > 0 and moran["p"] < 0.05:
         notes.info(
             f"The probit model errs alike at neighbouring sites (Moran's I {moran['i']:.2f}), so "
-            "its intervals are too narrow. Trust the held-out scores over its P values."
+            "its intervals are too narrow. Trust the held-out scores over its P values.",
+            code="residuals_correlated",
         )

@@ -64,12 +64,14 @@ class OutputFolder:
         if inputs := [name for name in present if (self.root / name).resolve() in self._inputs]:
             raise InputError(
                 f"{self.root}: the results would overwrite the input {listed(inputs)}. "
-                "Choose another output folder."
+                "Choose another output folder.",
+                code="overwrites_input",
             )
         if foreign := [name for name in present if name not in self._previous]:
             raise InputError(
                 f"{self.root}: it holds {listed(foreign)}, which habsuit did not write and will "
-                "not overwrite. Choose another output folder."
+                "not overwrite. Choose another output folder.",
+                code="foreign_files",
             )
 
     def _replace(self, document: dict[str, Any], keep: set[str]) -> None:
@@ -98,7 +100,8 @@ def output_folder(root: Path, inputs: Iterable[Path]) -> Iterator[OutputFolder]:
         except Timeout:
             raise InputError(
                 f"{root}: another habsuit run is writing there. Wait for it, or choose another "
-                "output folder."
+                "output folder.",
+                code="folder_in_use",
             ) from None
         with lock:
             finish_swap(root, staging)

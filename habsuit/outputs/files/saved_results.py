@@ -58,14 +58,18 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(
             f"{manifest.parent} is not a folder of results: there is no {MANIFEST} in it. Give "
-            "the folder that a run wrote with --out."
+            "the folder that a run wrote with --out.",
+            code="not_results",
         ) from None
     except OSError as error:
-        raise InputError(f"{manifest} cannot be read ({error.strerror}).") from None
+        raise InputError(
+            f"{manifest} cannot be read ({error.strerror}).", code="cannot_open"
+        ) from None
     if is_newer:
         raise InputError(
             f"{manifest} has format_version {document['format_version']}, and this habsuit reads "
-            f"up to {FORMAT_VERSION}. Install a newer habsuit."
+            f"up to {FORMAT_VERSION}. Install a newer habsuit.",
+            code="newer_format",
         )
     return document
 
@@ -76,7 +80,9 @@ def _damage_explained(manifest: Path) -> Iterator[None]:
         yield
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise InputError(f"{manifest} is damaged ({cause}). {_AGAIN}") from None
+        raise InputError(
+            f"{manifest} is damaged ({cause}). {_AGAIN}", code="damaged_file"
+        ) from None
 
 
 def _put(document: Any, pointer: str, value: float) -> None:
@@ -106,7 +112,7 @@ def _layer(path: Path, name: str) -> pd.DataFrame:
         return read_own_layer(path, name)
     except (DataSourceError, DataLayerError):
         cause = f"its layer {name!r} cannot be read" if path.exists() else "it is missing"
-        raise InputError(f"{path}: {cause}. {_AGAIN}") from None
+        raise InputError(f"{path}: {cause}. {_AGAIN}", code="damaged_file") from None
 
 
 def _check_together(results: Results, folder: Path) -> None:
@@ -121,5 +127,6 @@ def _check_together(results: Results, folder: Path) -> None:
     if not is_same:
         raise InputError(
             f"{folder}: the tributaries in habitat.gpkg are not those in {MANIFEST}, so one of "
-            "them was edited or replaced. Run the study again."
+            "them was edited or replaced. Run the study again.",
+            code="damaged_file",
         )

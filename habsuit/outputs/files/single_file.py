@@ -21,7 +21,8 @@ def writing(place: Path) -> Iterator[None]:
         fix = "Free some space" if full else "Close it in Excel or QGIS"
         raise InputError(
             f"{_shown(error, place)}: it cannot be written "
-            f"({error.strerror or error}). {fix}, or write somewhere else."
+            f"({error.strerror or error}). {fix}, or write somewhere else.",
+            code="cannot_write",
         ) from None
 
 
@@ -35,7 +36,10 @@ def _shown(error: OSError, place: Path) -> str:
 def single_file(path: Path, inputs: Iterable[Path]) -> Iterator[Path]:
     """A path to write to, which becomes ``path`` once it is complete. Inputs are never replaced."""
     if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
-        raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
+        raise InputError(
+            f"{path} is an input, and would be overwritten. Choose another name.",
+            code="overwrites_input",
+        )
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".habsuit-", dir=path.parent) as staging:

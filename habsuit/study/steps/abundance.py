@@ -68,26 +68,26 @@ def _read(plan: Plan) -> _Data:
     files, settings, data = study.inputs, study.abundance, _Data()
     periods = log = effort = None
     count_from_log = not files.periods and settings.density_per_ha is None
-    with problems.gather():
+    with problems.gather("abundance"):
         settings.check_density()
-    with problems.gather():
+    with problems.gather("inputs.periods"):
         if files.periods:
             periods = read_periods(files.periods, notes)
             periods["stream"] = counts.as_mapped(periods["stream"], plan.geography.names)
-    with problems.gather():
+    with problems.gather("inputs.effort"):
         effort = counts.read_effort(files.effort, notes, plan.geography) if files.effort else None
-    with problems.gather():
+    with problems.gather("inputs.harvest"):
         harvest = counts.read_harvest(files.harvest, notes)
     if files.captures and (count_from_log or files.effort):
-        with problems.gather():
+        with problems.gather("inputs.captures"):
             snap_m = study.channel.point_snap_m
             log = counts.read_log(
                 files.captures, study.species, study.adult_length_mm, notes, plan.geography, snap_m
             )
-    with problems.gather():
+    with problems.gather("inputs.census"):
         if files.census:
             data.estimates += census_estimates(files.census, settings.census_method, notes)
-    with problems.gather():
+    with problems.gather("inputs.removals"):
         if files.removals:
             data.estimates += removal_estimates(files.removals, notes)
     problems.raise_any()
@@ -97,10 +97,16 @@ def _read(plan: Plan) -> _Data:
     elif files.captures and count_from_log:
         notes.warn(
             f"{files.captures.path.name}: no dated tags of adults were found, so it gives no "
-            'number of fish. If it has some, name their column: columns = { tag = "its heading" }.'
+            'number of fish. If it has some, name their column: columns = { tag = "its heading" }.',
+            code="no_tags",
+            about="inputs.captures",
         )
     elif files.harvest:
-        notes.info("The harvest table was not used, as counts were not taken from the captures.")
+        notes.info(
+            "The harvest table was not used, as counts were not taken from the captures.",
+            code="harvest_unused",
+            about="inputs.harvest",
+        )
     if periods is not None and len(periods):
         data.streams = estimate_streams(periods, settings, notes, is_whole=not files.periods)
     if effort is not None:
@@ -136,9 +142,17 @@ def _check_names(plan: Plan, data: _Data) -> None:
             plan.surveyed_shares[tributary] = reference.surveyed_share
         elif not tributary and not find_name(name, streams):
             hint = suggest(name, [*names, *streams])
-            problems.add(f"abundance.reference: {name!r} is no tributary and has no counts. {hint}")
+            problems.add(
+                f"abundance.reference: {name!r} is no tributary and has no counts. {hint}",
+                code="unknown_stream",
+                about="abundance.reference",
+            )
     for stream in data.catch_rates.keys() - {*names, *streams}:
-        plan.notes.warn(f"Effort in {stream!r} was not used. {suggest(stream, names)}")
+        plan.notes.warn(
+            f"Effort in {stream!r} was not used. {suggest(stream, names)}",
+            code="effort_unused",
+            about="inputs.effort",
+        )
     with problems.gather():
         group_members(names, settings)
     with problems.gather():
@@ -158,6 +172,8 @@ def _without(groups: list[Group], failed: dict[str, str]) -> list[Group]:
         ]
         if members := [name for name in group.tributaries if name not in failed]:
             if not bases:
-                raise InputError("no reference creek is left to give a density.")
+                raise InputError(
+                    "no reference creek is left to give a density.", code="no_reference_left"
+                )
             kept.append(Group(group.name, members, bases))
     return kept

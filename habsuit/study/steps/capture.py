@@ -8,7 +8,7 @@ from habsuit.abundance.estimate import Estimate
 from habsuit.abundance.references import place_stream
 from habsuit.capture.calibration import FittedCalibration, Posterior
 from habsuit.capture.correction import Corrected
-from habsuit.errors import InputError, Notes, blame
+from habsuit.errors import InputError, Notes, blame, concerning
 from habsuit.inputs.capture.calibration_file import read_calibration
 from habsuit.outputs.files.calibration_json import write_calibration
 from habsuit.study.calibrating import TrialFiles, correct, note_if_simulated
@@ -31,7 +31,8 @@ def prepare(plan: Plan) -> Work | None:
         return fit
     if section.calibration is None:
         return None
-    saved = read_calibration(section.calibration, notes)
+    with concerning("capture.calibration"):
+        saved = read_calibration(section.calibration, notes)
     if not study.simulated:
         note_if_simulated(saved, notes)
     corrected = _corrected(plan, saved.posterior, notes)
@@ -42,15 +43,26 @@ def _trial_files(section: CaptureSettings) -> TrialFiles | None:
     tables = {name: getattr(section, name) for name in ("subunits", "occasions", "captures")}
     if not section.fixes and not any(tables.values()):
         if section.survey and not section.calibration:
-            raise InputError("capture.survey needs capture.calibration to correct it. Add that.")
+            raise InputError(
+                "capture.survey needs capture.calibration to correct it. Add that.",
+                code="missing_input",
+                about="capture.calibration",
+            )
         return None
     if section.calibration:
-        raise InputError("[capture] has both a calibration and a trial to fit one to. Remove one.")
+        raise InputError(
+            "[capture] has both a calibration and a trial to fit one to. Remove one.",
+            code="conflicting_inputs",
+            about="capture.calibration",
+        )
     if absent := [f"capture.{name}" for name, source in tables.items() if source is None]:
-        raise InputError(f"Fitting a calibration also needs {listed(absent)}.")
+        raise InputError(
+            f"Fitting a calibration also needs {listed(absent)}.", code="missing_input"
+        )
     return TrialFiles(**tables, fixes=section.fixes)
 
 
+@concerning("capture.survey")
 def _corrected(
     plan: Plan, posterior: Posterior, notes: Notes
 ) -> tuple[Corrected, list[Estimate]] | None:
@@ -70,7 +82,11 @@ def _corrected(
     first, *others = corrected.table["species"].unique()
     with blame(section.survey.path.name):
         if others:
-            raise InputError(f"it has {listed([first, *others])}. Choose one as capture.species.")
+            raise InputError(
+                f"it has {listed([first, *others])}. Choose one as capture.species.",
+                code="choose_species",
+                about="capture.species",
+            )
         estimates = corrected.estimates(first, section.per, notes)
         for estimate in estimates:
             if estimate.stream and estimate.area_ha is None:

@@ -17,14 +17,18 @@ def prepare(plan: Plan) -> Work:
     with problems.gather():
         for tributary in geography.river.tributaries:
             Grid.over(tributary.water, study.output.cell_size_m)
-    for one in study.habitat.custom:
-        with problems.gather():
+    for number, one in enumerate(study.habitat.custom, 1):
+        with problems.gather(f"habitat.custom.{number}.source"):
             wanted = Range(one.at_least, one.below)
             selection = Selection(one.source, wanted, one.column, geography.crs, notes)
             own.append(OwnCriterion(one.name, selection, one.effect == "exclude"))
     problems.raise_any()
     if study.inputs.sav is None and study.habitat.sav_edge_m:
-        notes.warn("No SAV map was given, so suitable habitat lacks the SAV edges.")
+        notes.warn(
+            "No SAV map was given, so suitable habitat lacks the SAV edges.",
+            code="no_sav",
+            about="inputs.sav",
+        )
 
     def work(run: Run) -> None:
         stems = file_stems(geography.names)
@@ -51,10 +55,15 @@ def prepare(plan: Plan) -> Work:
         failed = {name: why_failed(error) for name, error in river.failed.items()}
         if "tributaries" not in river.tables:
             raise InputError(
-                *(f"{name} could not be mapped: {why}" for name, why in failed.items())
+                *(f"{name} could not be mapped: {why}" for name, why in failed.items()),
+                code="tributary_failed",
             )
         for name, why in failed.items():
-            notes.warn(f"It could not be mapped, and is missing from every total: {why}", name)
+            notes.warn(
+                f"It could not be mapped, and is missing from every total: {why}",
+                name,
+                code="tributary_failed",
+            )
         results, table = run.results, river.tables["tributaries"]
         results.layers |= river.layers
         results.tables |= river.tables

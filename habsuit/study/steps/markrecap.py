@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from habsuit.abundance.estimate import Estimate
-from habsuit.errors import InputError, blame
+from habsuit.errors import InputError, blame, concerning
 from habsuit.inputs.fish.encounter_log import LogOptions
 from habsuit.inputs.fish.model_file import read_candidates
 from habsuit.markrecap.density import as_estimate, check_area, chosen_period
@@ -20,20 +20,29 @@ def prepare(plan: Plan) -> Work | None:
     section = plan.study.markrecap
     if section.histories is None:
         if section.models or section.model_file:
-            plan.notes.warn("[markrecap] names models but no histories, so none was fitted.")
+            plan.notes.warn(
+                "[markrecap] names models but no histories, so none was fitted.",
+                code="missing_input",
+                about="markrecap.histories",
+            )
         return None
     with blame("[markrecap]"):
         models = _models(section)
         check_area(section.area_ha, section.per)
         tributary = _tributary(plan)
-    wanted = read_candidates(
-        section.histories,
-        models,
-        LogOptions(section.occasions, section.harvest, section.stream, plan.study.adult_length_mm),
-        plan.notes,
-        section.heterogeneity,
-        **section.model_dump(include={"secondaries", "intervals", "groups", "covariates", "c_hat"}),
-    )
+    with concerning("markrecap.histories"):
+        wanted = read_candidates(
+            section.histories,
+            models,
+            LogOptions(
+                section.occasions, section.harvest, section.stream, plan.study.adult_length_mm
+            ),
+            plan.notes,
+            section.heterogeneity,
+            **section.model_dump(
+                include={"secondaries", "intervals", "groups", "covariates", "c_hat"}
+            ),
+        )
     _check_period(section.period, wanted.histories.schedule)
 
     def work(run: Run) -> None:
@@ -47,7 +56,11 @@ def prepare(plan: Plan) -> Work | None:
 
 def _models(section: MarkrecapSettings) -> Path | tuple[str, ...]:
     if bool(section.models) == bool(section.model_file):
-        raise InputError('give either models, such as ["Mt"], or a model_file.')
+        raise InputError(
+            'give either models, such as ["Mt"], or a model_file.',
+            code="no_model",
+            about="markrecap.models",
+        )
     return section.model_file.path if section.model_file else section.models
 
 
@@ -59,7 +72,9 @@ def _tributary(plan: Plan) -> str | None:
     if (name := find_name(stream, names)) is None:
         raise InputError(
             f"the stream {stream!r} is not on the map. {suggest(stream, names)} If it lies "
-            "elsewhere, give area_ha and per."
+            "elsewhere, give area_ha and per.",
+            code="stream_not_on_map",
+            about="markrecap.stream",
         )
     return name
 
@@ -67,7 +82,11 @@ def _tributary(plan: Plan) -> str | None:
 def _check_period(period: str | None, schedule: Schedule) -> None:
     if period is not None and period not in schedule.periods:
         hint = suggest(period, schedule.periods)
-        raise InputError(f"[markrecap]: the histories have no period {period!r}. {hint}")
+        raise InputError(
+            f"[markrecap]: the histories have no period {period!r}. {hint}",
+            code="unknown_period",
+            about="markrecap.period",
+        )
 
 
 def _estimate(found: FittedModels, plan: Plan, tributary: str | None) -> Estimate | None:
@@ -76,13 +95,17 @@ def _estimate(found: FittedModels, plan: Plan, tributary: str | None) -> Estimat
         if len(found.abundance):
             plan.notes.warn(
                 "The estimate from tagged fish is not in the total, because the study does not "
-                "say where they were sampled. Give stream, or area_ha and per, under [markrecap]."
+                "say where they were sampled. Give stream, or area_ha and per, under [markrecap].",
+                code="estimate_without_place",
+                about="markrecap.stream",
             )
         return None
     try:
         return as_estimate(found, section.period, tributary, section.area_ha, section.per)
     except InputError as error:  # the other results of the study stand
-        plan.notes.warn(f"The estimate from tagged fish is not in the total. {error}")
+        plan.notes.warn(
+            f"The estimate from tagged fish is not in the total. {error}", code="no_density"
+        )
         return None
 
 

@@ -23,7 +23,9 @@ def prepare(plan: Plan) -> Work | None:
         return None
     if files.recorded and study.inputs.captures and study.occurrence.use == "auto":
         notes.info(
-            'Where the fish are comes from the sites; for the captures, set use = "captures".'
+            'Where the fish are comes from the sites; for the captures, set use = "captures".',
+            code="sites_used",
+            about="occurrence.use",
         )
     target, snap_m = Target(study.species, study.adult_length_mm), study.channel.point_snap_m
     try:
@@ -33,9 +35,13 @@ def prepare(plan: Plan) -> Work | None:
     except InputError as error:
         # A log of tags is of use for abundance even where it gives no positions.
         optional = study.occurrence.use == "auto" and not files.recorded and files.tracks is None
-        if not optional or not any("has no coordinates" in text for text in error.problems):
+        if not optional or not error.has("no_coordinates"):
             raise
-        notes.info("The captures have no positions, so where the fish are was not analysed.")
+        notes.info(
+            "The captures have no positions, so where the fish are was not analysed.",
+            code="no_positions",
+            about="inputs.captures",
+        )
         return None
 
     def work(run: Run) -> None:
@@ -69,7 +75,11 @@ def _files(study: Study) -> SurveyFiles | None:
     recorded = use == "sites" or (use == "auto" and inputs.sites is not None)
     catches = inputs.sites if recorded else inputs.captures
     if catches is None and use in ("sites", "captures"):
-        raise InputError(f'occurrence.use is "{use}", but there is no inputs.{use}. Add it.')
+        raise InputError(
+            f'occurrence.use is "{use}", but there is no inputs.{use}. Add it.',
+            code="missing_input",
+            about="occurrence.use",
+        )
     if catches is None or use == "none":
         return None
     has_sav = inputs.sav is not None
@@ -104,5 +114,6 @@ def _write_rasters(found: Findings, plan: Plan, run: Run) -> None:
     if outside > _MUCH_OUTSIDE:
         plan.notes.warn(
             f"{outside:.0%} of the probability map lies outside the conditions that were surveyed. "
-            "Band 2 of each raster marks those cells."
+            "Band 2 of each raster marks those cells.",
+            code="probability_extrapolated",
         )
