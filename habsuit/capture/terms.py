@@ -1,20 +1,13 @@
-"""Model formulas. They are parsed by the grammar below, and never run as code.
-
-sum     = product ("+" product)*
-product = joined ("*" joined)*
-joined  = atom (":" atom)*
-atom    = name ["^" 2 or 3] | "1" | "(" sum ")"
-"""
+"""The terms of a capture or movement model, each shared or with a coefficient by species."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 from typing import TypeAlias
 
-from habsuit.errors import InputError
+from habsuit import formula
 
 # The variables of a term, sorted, each as often as its power. The intercept has none.
 Term: TypeAlias = tuple[str, ...]
@@ -28,7 +21,7 @@ COLUMNS = {
 }
 SWITCHES = ("radio", "previous")  # 0 or 1, and 0 for a fish that has never been handled
 _ALIASES = {column: name for name, column in COLUMNS.items()}
-_MOST_TERMS, _MOST_CHARACTERS, _DEEPEST = 60, 2000, 10
+_MOST_TERMS = 60
 
 
 @dataclass(frozen=True)
@@ -78,16 +71,14 @@ def variable_of(column: str) -> str:
 
 
 def parse(text: str) -> Formula:
-    """A formula. It always has an intercept."""
-    if len(text) > _MOST_CHARACTERS:
-        raise InputError(
-            f"A formula is longer than {_MOST_CHARACTERS:,} characters. Shorten it.",
-            code="bad_formula",
-        )
-    reader = _Reader(text)
-    written = reader.sum()
-    if reader.tokens:
-        raise reader.error(f"{reader.tokens[-1]!r} is out of place")
+    """A formula. It always has an intercept, so ``species - 1`` is the same as ``species``."""
+    written = [
+        tuple(factor.name for factor in term) for term in formula.parse_formula(text, _multiplied)
+    ]
+    if () not in written and ("species",) not in written:
+        raise formula.needs_intercept(text)
+    if len(written) > _MOST_TERMS + 1:
+        raise formula.unreadable(text, f"it has more than {_MOST_TERMS} terms")
     by_species: dict[Term, bool] = {(): False}
     for names in written:
         term = tuple(name for name in names if name != "species")
@@ -95,74 +86,8 @@ def parse(text: str) -> Formula:
     return Formula(tuple(by_species), tuple(by_species.values()))
 
 
-class _Reader:
-    def __init__(self, text: str) -> None:
-        self.text, self.depth = text, 0
-        plain = text.strip().removeprefix("~").replace("×", ":").replace("²", "^2")
-        self.tokens = re.findall(r"\w+|\S", plain.replace("**", "^"))[::-1]
-
-    def error(self, cause: str) -> InputError:
-        return InputError(
-            f"The formula {self.text!r} cannot be read: {cause}. Write names joined by + and :, "
-            'such as "species + species:length^2 + secchi".',
-            code="bad_formula",
-        )
-
-    def sum(self) -> list[Term]:
-        return self._chain("+", self._product, lambda a, b: a + b)
-
-    def _product(self) -> list[Term]:
-        return self._chain("*", self._joined, lambda a, b: a + b + _crossed(a, b))
-
-    def _joined(self) -> list[Term]:
-        return self._chain(":", self._atom, _crossed)
-
-    def _chain(
-        self,
-        sign: str,
-        part: Callable[[], list[Term]],
-        join: Callable[[list[Term], list[Term]], list[Term]],
-    ) -> list[Term]:
-        terms = part()
-        while self._take(sign):
-            terms = list(dict.fromkeys(join(terms, part())))
-            if len(terms) > _MOST_TERMS:
-                raise self.error(f"it has more than {_MOST_TERMS} terms")
-        return terms
-
-    def _take(self, token: str) -> bool:
-        return self.tokens[-1:] == [token] and bool(self.tokens.pop())
-
-    def _atom(self) -> list[Term]:
-        if self._take("("):
-            self.depth += 1
-            if self.depth > _DEEPEST:
-                raise self.error("it has too many brackets")
-            terms = self.sum()
-            if not self._take(")"):
-                raise self.error("a bracket is not closed")
-            self.depth -= 1
-            return terms
-        if self._take("1") or self._take("intercept"):
-            return [()]
-        if not self.tokens:
-            raise self.error("it ends where a name should follow")
-        name = self.tokens.pop()
-        if not name[0].isalpha():
-            raise self.error(f"{name!r} is not a name")
-        power = 1
-        if self._take("^"):
-            power = 2 if self._take("2") else 3 if self._take("3") else 0
-            if not power:
-                raise self.error("a power must be 2 or 3")
-        return [_tidy((variable_of(name),) * power)]
-
-
-def _crossed(left: list[Term], right: list[Term]) -> list[Term]:
-    return [_tidy(a + b) for a in left for b in right]
-
-
-def _tidy(names: Term) -> Term:
-    """A switch times itself is the same switch."""
+def _multiplied(term: formula.Term) -> formula.Term:
+    """Each variable as often as its power. A switch times itself is the same switch."""
+    names = [variable_of(name) for name, power in term if name != "intercept" for _ in range(power)]
     once = {name for name in names if name in ("species", *SWITCHES)}
-    return tuple(sorted([*once, *(name for name in names if name not in once)]))
+    return tuple(map(formula.Factor, sorted([*once, *(n for n in names if n not in once)])))

@@ -1,11 +1,9 @@
-"""From a formula to columns of a design matrix. A formula is parsed, and never evaluated."""
+"""From a formula's terms to the columns of a design matrix."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import product
 
 import numpy as np
@@ -13,11 +11,9 @@ from scipy import sparse
 from scipy.linalg import solve_triangular
 
 from habsuit.errors import InputError
+from habsuit.formula import Term
 from habsuit.units import Floats, Ints
 
-Term = tuple[str, ...]  # variables multiplied together; "length^2" is one variable
-
-_NAME = r"[^\W\d]\w*(?:\^[23])?"
 _MOST_COLUMNS = 2000
 
 
@@ -27,41 +23,6 @@ class Variable:
 
     values: Floats | Ints
     levels: Sequence[str] | None = None
-
-
-@cache
-def parse_formula(text: str) -> tuple[tuple[Term, ...], bool]:
-    """The terms of a formula other than the intercept, and whether it keeps the intercept.
-
-    >>> parse_formula("~ group * period + length^2")
-    ((('group',), ('period',), ('length^2',), ('group', 'period')), True)
-    """
-    body = text.strip().removeprefix("~").strip()
-    if body in ("1", "."):
-        return (), True
-    if re.fullmatch(_NAME, body):
-        return ((body,),), True
-    from formulaic import Formula
-
-    wrong = InputError(
-        f"the formula {text!r} cannot be read. Join names with +, : and *, as in "
-        '"period + length + length^2". Functions such as log() need a column of their own.',
-        code="bad_formula",
-    )
-    if not re.fullmatch(r"[n01+\-:*() ]+", re.sub(_NAME, "n", body)) or re.search(
-        r"\w\s*\(|\*\s*\*", body
-    ):
-        raise wrong
-    try:
-        parsed = Formula(re.sub(_NAME, r"`\g<0>`", body))
-    except Exception:  # the parser's errors have no common base
-        raise wrong from None
-    terms = [tuple(factor.expr for factor in term.factors) for term in parsed]
-    return tuple(term for term in terms if term != ("1",)), ("1",) in terms
-
-
-def variable_of(factor: str) -> str:
-    return factor.partition("^")[0]
 
 
 def design_matrix(
@@ -75,13 +36,13 @@ def design_matrix(
     for term in terms:
         value, column, parts = np.ones(rows), np.zeros(rows, dtype=np.intp), []
         for factor in term:
-            variable = variables[variable_of(factor)]
+            variable = variables[factor.name]
             if variable.levels is None:
-                value = value * variable.values ** int(factor.partition("^")[2] or 1)
-                parts.append([factor])
-            elif "^" in factor:
+                value = value * variable.values**factor.power
+                parts.append([str(factor)])
+            elif factor.power > 1:
                 raise InputError(
-                    f"{variable_of(factor)} is not a number, and has no power.", code="bad_formula"
+                    f"{factor.name} is not a number, and has no power.", code="bad_formula"
                 )
             else:
                 size = len(variable.levels)
@@ -89,8 +50,8 @@ def design_matrix(
                 parts.append([f"{factor} {variable.levels[(n + 1) % size]}" for n in range(size)])
         if len(names) + np.prod([float(len(part)) for part in parts]) > _MOST_COLUMNS:
             raise InputError(
-                f"{':'.join(term)} has too many levels to fit. Simplify the formula, or check "
-                "that a column of numbers holds no text.",
+                f"{':'.join(map(str, term))} has too many levels to fit. Simplify the formula, "
+                "or check that a column of numbers holds no text.",
                 code="bad_formula",
             )
         labels = [" × ".join(combination) for combination in product(*parts)]

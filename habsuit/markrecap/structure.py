@@ -11,13 +11,11 @@ from scipy import sparse
 from scipy.special import logit
 
 from habsuit.errors import InputError, Problems, blame
+from habsuit.formula import Term, needs_intercept, parse_formula
 from habsuit.markrecap.design_matrix import (
-    Term,
     Variable,
     design_matrix,
     independent,
-    parse_formula,
-    variable_of,
 )
 from habsuit.markrecap.histories import Histories, refuse
 from habsuit.markrecap.model import PARAMETERS, USED, Model, Parameter
@@ -186,14 +184,15 @@ def _blocks(model: Model, histories: Histories) -> list[Block]:
 
 
 def _block(cells: dict[str, ParameterIndex], formula: str, histories: Histories) -> Block:
-    terms, has_intercept = parse_formula(formula)
+    written = parse_formula(formula)
+    terms = tuple(sorted(filter(None, written), key=len))  # main effects first, as in R
     fish = histories.covariates
     times = pd.concat([one.variables[np.isnan(one.fixed)] for one in cells.values()])
     labels = [
         label for one in cells.values() for label in np.array(one.labels)[np.isnan(one.fixed)]
     ]
     individual, centres, levels = [], {}, {}
-    for name in dict.fromkeys(variable_of(factor) for term in terms for factor in term):
+    for name in dict.fromkeys(factor.name for term in terms for factor in term):
         weights = None
         if name in times:
             if name in fish and name not in BUILT_IN:
@@ -216,9 +215,6 @@ def _block(cells: dict[str, ParameterIndex], formula: str, histories: Histories)
             centres[name] = float(np.average(column, weights=weights)) if len(column) else 0.0
         else:
             levels[name] = list(column.unique()) or [""]
-    if not has_intercept and not any(all(name in levels for name in term) for term in terms):
-        raise InputError(
-            f"the formula {formula!r} needs its intercept. Take out the 0 or -1.",
-            code="bad_formula",
-        )
+    if not any(all(factor.name in levels for factor in term) for term in written):
+        raise needs_intercept(formula)
     return Block(cells, terms, individual, centres, levels)

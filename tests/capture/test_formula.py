@@ -16,17 +16,23 @@ from habsuit.capture.terms import parse
         ("length² + length**2 + length:length", "length^2"),
         ("species * radio^2", "species + species:radio"),
         ("species:(length + flow)", "species:length + species:flow"),
+        ("species + secchi - 1", "species + secchi"),
+        ("secchi * wood - wood:secchi", "secchi + wood"),
     ],
 )
 def test_formulas_mean_what_they_do_in_r(text, meaning):
     assert str(parse(text)) == meaning
 
 
-@pytest.mark.parametrize(
-    "text", ["", "a +", "a b", "(a", "a - 1", "log(a)", "a^9", "0 + a", "(" * 500 + "a", "a.b"]
-)
+@pytest.mark.parametrize("text", ["", "a +", "a b", "(a", "log(a)", "a^9", "(" * 500 + "a", "a.b"])
 def test_what_is_not_a_formula_is_refused(text):
     with pytest.raises(InputError, match="cannot be read"):
+        parse(text)
+
+
+@pytest.mark.parametrize("text", ["a - 1", "0 + a"])
+def test_the_intercept_cannot_be_dropped_unless_species_gives_one(text):
+    with pytest.raises(InputError, match="needs its intercept"):
         parse(text)
 
 

@@ -54,6 +54,7 @@ def test_groups_with_their_own_p_are_separate_populations():
     [
         (Model(p="recapture"), Model(c="1")),
         (Model(p=Parameter(formula="occasion", tie=[[1, 3]])), Model(p="effort")),
+        (Model(p="trend + trend**2"), Model(p="trend² + trend")),
         (Model(p="trend + trend^2"), Model(p="~ -1 + occasion")),
         (Model(p=Parameter(formula="occasion", tie=[[1, 2, 3]])), Model()),
     ],
