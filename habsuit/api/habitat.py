@@ -26,6 +26,7 @@ from habsuit.study.mapping import OwnCriterion, attributes, make_tasks, map_rive
 from habsuit.study.point_indices import point_indices
 from habsuit.study.workers import Workers
 from habsuit.units import hectares
+from habsuit.wording import area
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,7 +64,7 @@ class HabitatResult(Result):
 
     def _headline(self) -> str:
         water_ha = self.tributaries["water_ha"].sum()
-        return f"{self.suitable_ha:,.1f} of {water_ha:,.1f} ha are suitable habitat."
+        return f"{area(self.suitable_ha)} of {area(water_ha)} ha are suitable habitat."
 
 
 def tributaries(
@@ -117,13 +118,13 @@ def suitable_habitat(
                 code="unknown_tributary",
             )
         shares[match] = Reference(surveyed_share=share).surveyed_share or 1.0
-    given = [(name, area, False) for name, area in (include or {}).items()]
-    given += [(name, area, True) for name, area in (exclude or {}).items()]
+    given = [(name, polygons, False) for name, polygons in (include or {}).items()]
+    given += [(name, polygons, True) for name, polygons in (exclude or {}).items()]
     if problem := overlay_name_problem([(name, not excludes) for name, _, excludes in given]):
         raise InputError(problem, code="bad_criterion_name")
     own = [
-        OwnCriterion(name, Selection(area, Range(), None, geography.crs, notes), excludes)
-        for name, area, excludes in given
+        OwnCriterion(name, Selection(polygons, Range(), None, geography.crs, notes), excludes)
+        for name, polygons, excludes in given
     ]
     tasks = make_tasks(geography, shares, criteria or Criteria(), own, notes)
     river = map_river(tasks, geography, Workers(jobs), notes)

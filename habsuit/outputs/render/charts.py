@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter
 
 from habsuit.outputs.render.figures import WIDTH_IN
 from habsuit.outputs.render.palette import COLOURS, SERIES
+from habsuit.wording import percent
 
 MOST_BARS = 45  # more would not fit a page
 
@@ -25,7 +26,7 @@ def habitat_chart(tributaries: pd.DataFrame) -> Figure:
     axes.barh(rows, table["water_ha"], 0.68, color=COLOURS["water"], label="All water")
     axes.barh(rows, table["suitable_ha"], 0.68, color=COLOURS["suitable"], label="Suitable habitat")
     for row, (water, suitable) in enumerate(table[["water_ha", "suitable_ha"]].to_numpy()):
-        share = f"  {suitable / water:.0%}"
+        share = f"  {percent(suitable / water)}"
         axes.text(water, row, share, va="center_baseline", size=7.5, color=COLOURS["muted"])
     axes.set_xlim(0, table["water_ha"].max() * 1.08)
     figure.legend(loc="outside upper right", ncols=2)

@@ -9,7 +9,7 @@ from habsuit.outputs.render.blocks import Block, Heading, Omitted, Paragraph, Se
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections.abundance_methods import methods
 from habsuit.outputs.sections.sensitivity import sensitivity_section
-from habsuit.wording import fish, interval, rounded
+from habsuit.wording import fish, interval, percent, rounded
 
 __all__ = ["methods", "sections", "tributary_blocks"]
 
@@ -94,8 +94,9 @@ def _uncertainty(results: Results) -> list[Block]:
     if not used["between_creek_cv"]:
         text = "Every creek was assumed to hold the same density, so only sampling error counts."
     else:
-        text = f"Creeks were expected to differ in density by about {used['between_creek_cv']:.0%}"
-        learnt = " and ".join(f"{cv:.0%}" for cv in results.tables["groups"]["between_creek_cv"])
+        expected = percent(used["between_creek_cv"])
+        text = f"Creeks were expected to differ in density by about {expected}"
+        learnt = " and ".join(percent(cv) for cv in results.tables["groups"]["between_creek_cv"])
         is_learnt = (
             used["learn_cv"] and len(results.tables["references"]) > 1 and learnt not in text
         )
@@ -103,10 +104,10 @@ def _uncertainty(results: Results) -> list[Block]:
     if "sampling_share" in totals:
         more = "more creeks" if totals["sampling_share"] < 0.5 else "the same creeks more often"
         text += (
-            f" Of the uncertainty in the total, {totals['sampling_share']:.0%} is sampling error, "
-            "which all tributaries share and so does not average out, and "
-            f"{totals['between_creek_share']:.0%} comes from differences between creeks. Surveying "
-            f"{more} would narrow the interval most."
+            f" Of the uncertainty in the total, {percent(totals['sampling_share'])} is sampling "
+            "error, which all tributaries share and so does not average out, and "
+            f"{percent(totals['between_creek_share'])} comes from differences between creeks. "
+            f"Surveying {more} would narrow the interval most."
         )
     return [Paragraph(text + " Errors in the maps and the criteria are not in the interval.")]
 
@@ -210,7 +211,7 @@ def _removal(results: Results) -> Section:
     headings = ["Tributary", "Rank", "Fish to remove", *(["95% interval"] if has_limits else [])]
     headings += ["Hours", "Fish per hour"] if has_hours else []
     many = f"about {fish(plan['fish'])}" if math.isfinite(plan["fish"]) else "an unknown number"
-    text = f"Removing {plan['share']:.0%} of the fish means taking {many}"
+    text = f"Removing {percent(plan['share'])} of the fish means taking {many}"
     if has_hours:
         text += (
             f", in roughly {rounded(plan['hours'], 2)} hours of electrofishing. That supposes fish "
@@ -230,8 +231,8 @@ def tributary_blocks(results: Results, name: str) -> list[Block]:
         if math.isfinite(target["fish"]):
             hours = f", in at least {fish(target['hours'])} hours" if "hours" in target else ""
             sentences.append(
-                f"Removing {results.totals['removal']['share']:.0%} of its fish means taking about "
-                f"{fish(target['fish'])}{hours}. It ranks {target['rank']} of "
+                f"Removing {percent(results.totals['removal']['share'])} of its fish means taking "
+                f"about {fish(target['fish'])}{hours}. It ranks {target['rank']} of "
                 f"{results.totals['tributaries']} by number of fish."
             )
     blocks: list[Block] = [Paragraph(" ".join(sentences))] if sentences else []

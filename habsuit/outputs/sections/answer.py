@@ -9,7 +9,7 @@ import pandas as pd
 
 from habsuit.outputs.render.page import KeyFigure
 from habsuit.outputs.results import Results
-from habsuit.wording import fish, interval, rounded
+from habsuit.wording import area, density, fish, interval, kilometres, percent, rounded
 
 
 def of_river(results: Results) -> list[KeyFigure]:
@@ -22,33 +22,13 @@ def of_river(results: Results) -> list[KeyFigure]:
 
 def of_tributary(results: Results, name: str) -> list[KeyFigure]:
     row = row_of(results, name)
-    length = KeyFigure("Length", f"{row['length_m'] / 1000:,.1f} km", "from the mouth, by water")
+    length = KeyFigure("Length", f"{kilometres(row['length_m'])} km", "from the mouth, by water")
     return [*_fish(row), _habitat(row), length][:3]
 
 
 def row_of(results: Results, name: str) -> dict[str, Any]:
     table = results.tables["tributaries"]
     return table[table["tributary"] == name].to_dict("records")[0]
-
-
-def area(hectares: float) -> str:
-    """Hectares to a tenth, as in the tables, without passing a small area off as none.
-
-    >>> area(1122.04), area(0.02), area(0)
-    ('1,122.0', '<0.1', '0.0')
-    """
-    return "<0.1" if 0 < hectares < 0.05 else f"{hectares:,.1f}"
-
-
-def share(part: float, whole: float) -> str:
-    """A whole percentage.
-
-    >>> share(1, 3), share(1, 1000), share(0, 0)
-    ('33%', '<1%', '–')
-    """
-    if not whole:
-        return "–"
-    return "<1%" if 0 < part / whole < 0.005 else f"{part / whole:.0%}"
 
 
 def _fish(row: Mapping[str, Any]) -> Iterator[KeyFigure]:
@@ -64,8 +44,7 @@ def _fish(row: Mapping[str, Any]) -> Iterator[KeyFigure]:
     elif pd.notna(published):
         detail = "no interval"
         if row["suitable_ha"]:
-            density = float(f"{published / row['suitable_ha']:.3g}")
-            detail = f"{density:g} per suitable ha; {detail}"
+            detail = f"{density(published / row['suitable_ha'])} per suitable ha; {detail}"
         yield KeyFigure("Fish", fish(published), detail)
 
 
@@ -75,5 +54,5 @@ def _quoted(hectares: float) -> str:
 
 def _habitat(row: Mapping[str, Any]) -> KeyFigure:
     suitable, water = row["suitable_ha"], row["water_ha"]
-    detail = f"{share(suitable, water)} of {_quoted(water)} ha of water"
+    detail = f"{percent(suitable / water)} of {_quoted(water)} ha of water"
     return KeyFigure("Suitable habitat", f"{_quoted(suitable)} ha", detail)

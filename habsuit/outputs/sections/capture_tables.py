@@ -12,7 +12,7 @@ import pandas as pd
 
 from habsuit.outputs.render.blocks import Picture, Table
 from habsuit.outputs.render.palette import COLOURS, SERIES
-from habsuit.wording import fish, interval, rounded
+from habsuit.wording import fish, interval, number, rounded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,8 +43,8 @@ def models_table(models: pd.DataFrame) -> Table:
     rows = [
         [
             f"{row.model}. {row.capture}" + (f"; movement: {row.movement}" if differ else ""),
-            *(f"{value:,.1f}" for value in (row.dic, row.delta_dic, row.p_dic, row.waic)),
-            *(f"{value:.2f}" for value in (row.weight, row.bayesian_p)),
+            *(number(value, 1) for value in (row.dic, row.delta_dic, row.p_dic, row.waic)),
+            *(number(value, 2) for value in (row.weight, row.bayesian_p)),
         ]
         for row in models.itertuples()
     ]
@@ -62,7 +62,7 @@ def sampling_table(models: pd.DataFrame) -> Table:
         [
             str(r.model),
             f"{r.draws:,}",
-            f"{r.r_hat:.4f}",
+            number(r.r_hat, 4),
             rounded(r.effective_draws),
             str(r.divergences),
         ]
@@ -81,9 +81,7 @@ def parameters_table(parameters: pd.DataFrame) -> Table:
     rows = []
     for row in shown.itertuples():
         places = int(np.clip(1 - math.floor(math.log10(row.sd or 1)), 1, 8))
-        mean, low, high = (
-            f"{value:z.{places}f}".replace("-", "−") for value in (row.mean, row.low, row.high)
-        )
+        mean, low, high = (number(value, places) for value in (row.mean, row.low, row.high))
         rows.append(
             [
                 _PARTS.get(row.part, row.part),
@@ -133,7 +131,7 @@ def surveys_table(table: pd.DataFrame) -> Table:
         [
             row["survey"] + "*" * row["extrapolated"],
             row["species"],
-            *(f"{row[name]:.2f}" for name in water),
+            *(number(row[name], 2) for name in water),
             f"{row['caught']:,}",
             rounded(row["probability"], 2),
             fish(row["n"]),
@@ -207,7 +205,9 @@ def _draw_seasons(table: pd.DataFrame) -> Figure:
         if crowded := sum(len(name) + 1 for name in names) > 40:
             axes.tick_params(axis="x", labelrotation=90)
         elif "secchi_m" in rows:
-            names = [f"{n}\n{depth:.2f}" for n, depth in zip(names, rows["secchi_m"], strict=True)]
+            names = [
+                f"{n}\n{number(depth, 2)}" for n, depth in zip(names, rows["secchi_m"], strict=True)
+            ]
         axes.set_xticks(at, names, parse_math=False)
         axes.set_xlim(-0.5, len(rows) - 0.5)
         with_depth = "secchi_m" in rows and not crowded

@@ -18,9 +18,9 @@ from habsuit.outputs.render.blocks import (
 from habsuit.outputs.render.charts import habitat_chart
 from habsuit.outputs.render.palette import criterion_label
 from habsuit.outputs.results import Results
-from habsuit.outputs.sections.answer import area, share
 from habsuit.outputs.sections.overview import most_shown
 from habsuit.outputs.sections.record import file_name
+from habsuit.wording import area, percent
 
 LOVE_2015 = (
     "Love JW, Newhard JJ, Greenfield B. 2015. A geospatial approach for estimating suitable "
@@ -52,7 +52,7 @@ def criteria_table(results: Results, hectares: Mapping[str, Any]) -> Table:
 
     def figures(name: str) -> list[str]:
         value = hectares.get(f"{name}_ha")
-        return ["–", "–"] if value is None else [area(value), share(value, water)]
+        return ["–", "–"] if value is None else [area(value), percent(value / water)]
 
     return Table(
         "Water that meets each criterion.",

@@ -11,7 +11,15 @@ from habsuit.outputs.render.blocks import Block, Bullets, Omitted, Paragraph, Pi
 from habsuit.outputs.render.palette import COLOURS, SERIES
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections import markrecap_tables as written
-from habsuit.wording import counted, fish, interval, listed, rounded
+from habsuit.wording import (
+    counted,
+    fish,
+    interval,
+    listed,
+    number,
+    percent,
+    rounded,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -90,7 +98,7 @@ def _summary(totals: dict[str, Any], models: pd.DataFrame) -> str:
         return text
     return (
         f"{text} Of {len(models)} models, “{best['model']}” has most support "
-        f"({best['weight']:.0%} of the weight)."
+        f"({percent(best['weight'])} of the weight)."
     )
 
 
@@ -171,7 +179,7 @@ def methods(results: Results) -> list[Section]:
 
 
 def _overdispersion(totals: dict[str, Any]) -> str:
-    c_hat = f"{totals['c_hat']:.2f}"
+    c_hat = number(totals["c_hat"], 2)
     if not pd.isna(totals["c_hat_se"]):
         return f"Variances were multiplied by median c-hat, estimated by simulation as {c_hat}."
     if totals["c_hat"] == 1:

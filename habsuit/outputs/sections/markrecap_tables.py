@@ -7,7 +7,13 @@ from typing import Any
 import pandas as pd
 
 from habsuit.outputs.render.blocks import Table
-from habsuit.wording import fish, interval, listed, rounded
+from habsuit.wording import (
+    fish,
+    interval,
+    listed,
+    number,
+    rounded,
+)
 
 HECTARES = {"suitable": "suitable habitat", "water": "water"}
 _ABUNDANCE = ["N", "SE", "95% interval", "Status"]
@@ -25,10 +31,6 @@ _MEANINGS = {
 }
 
 
-def _fixed(value: float, places: int) -> str:
-    return "–" if pd.isna(value) or abs(value) == float("inf") else f"{value:,.{places}f}"
-
-
 def _status(status: str) -> str:
     return "" if status == "ok" else status
 
@@ -39,12 +41,14 @@ def model_table(models: pd.DataFrame, c_hat: float) -> Table:
         [
             row.model + ("" if row.converged else " (unconverged)"),
             str(row.k),
-            *(_fixed(value, 2) for value in (row.neg2logl, row.qaicc, row.delta)),
-            _fixed(row.weight, 3),
+            *(number(value, 2) for value in (row.neg2logl, row.qaicc, row.delta)),
+            number(row.weight, 3),
         ]
         for row in models.itertuples()
     ]
-    caption = f"Models by {criterion}" + ("." if c_hat == 1 else f", with c-hat {c_hat:.2f}.")
+    caption = f"Models by {criterion}" + (
+        "." if c_hat == 1 else f", with c-hat {number(c_hat, 2)}."
+    )
     return Table(caption, ["Model", "k", "-2logL", criterion, "Delta", "Weight"], rows)
 
 

@@ -21,8 +21,15 @@ from habsuit.outputs.sections.occurrence_methods import (
     ORD_1995,
     paragraphs,
 )
-from habsuit.outputs.sections.occurrence_words import number, p_value, percent
-from habsuit.wording import counted, listed, rounded
+from habsuit.wording import (
+    counted,
+    kilometres,
+    listed,
+    number,
+    p_value,
+    percent,
+    rounded,
+)
 
 _WHERE, _MODELS = "Where the fish were caught", "Probit models"
 _MOST_MAPPED = 4
@@ -70,7 +77,7 @@ def _sites(results: Results) -> Iterator[Block]:
     absences = {
         "zeros": f" Another {counted(found['absences'], 'sample')} caught none.",
         "tracks": f" For comparison, {counted(found['absences'], 'absence')} were drawn along "
-        f"{found['track_m'] / 1000:,.1f} km of survey track.",
+        f"{kilometres(found['track_m'])} km of survey track.",
     }
     yield Paragraph(
         f"The analysis covers {counted(found['captures'], 'capture')} at "

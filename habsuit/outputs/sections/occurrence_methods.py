@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from habsuit.occurrence.probit.validation import NEIGHBOURS
 from habsuit.occurrence.thresholds import LEAST_G
 from habsuit.outputs.results import Results
-from habsuit.wording import listed
+from habsuit.wording import kilometres, listed
 
 ORD_1995 = (
     "Ord JK, Getis A. 1995. Local spatial autocorrelation statistics: distributional issues and an "
@@ -62,7 +62,7 @@ def _sites(results: Results) -> Iterator[str]:
     elif found["absences_from"] == "tracks":
         yield (
             f"Absences were drawn at random, {settings['absences_per_km']:g} for each km of the "
-            f"median track ({found['track_m'] / 1000:,.1f} km), from plots in the water within "
+            f"median track ({kilometres(found['track_m'])} km), from plots in the water within "
             f"{settings['track_within_m']:g} m of it that held no capture."
         )
 

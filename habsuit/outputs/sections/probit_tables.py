@@ -8,7 +8,7 @@ import pandas as pd
 
 from habsuit.occurrence.probit.predictors import TERMS
 from habsuit.outputs.render.blocks import Table
-from habsuit.outputs.sections.occurrence_words import NONE, coefficient, number, p_value, starred
+from habsuit.wording import MISSING, coefficient, number, p_value, starred
 
 _SHORT = dict(
     zip(TERMS, ("Intercept", "U", "M", "U × M", "SAV present", "SAV complete"), strict=True)
@@ -33,7 +33,7 @@ def models_table(models: pd.DataFrame, coefficients: pd.DataFrame) -> Table:
             f"{row['n']:,}",
             starred(number(row["llr"], 1), row["llr_p"]),
             number(row["loglik"], 1),
-            *(cells.get((row["model"], term), NONE) for term in terms),
+            *(cells.get((row["model"], term), MISSING) for term in terms),
         ]
         for row in models.to_dict("records")
     ]
@@ -51,7 +51,7 @@ def overall_table(models: pd.DataFrame, coefficients: pd.DataFrame) -> Table:
             TERMS.get(row["term"], row["term"]),
             coefficient(row["estimate"]),
             coefficient(row["se"]),
-            NONE
+            MISSING
             if pd.isna(row["se"])
             else f"{coefficient(row['low'])} to {coefficient(row['high'])}",
             p_value(row["p"]),

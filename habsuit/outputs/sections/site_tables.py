@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from habsuit.outputs.render.blocks import Table
-from habsuit.outputs.sections.occurrence_words import NONE, number, percent, season_name, starred
-from habsuit.wording import rounded
+from habsuit.outputs.sections.occurrence_words import season_name
+from habsuit.wording import MISSING, number, percent, rounded, starred
 
 _ATTRIBUTES = {
     "depth_m": "Depth (m)",
@@ -102,7 +102,7 @@ def _where(row: Mapping[str, Any]) -> list[str]:
 
 def _mean_sd(row: Mapping[str, Any], name: str) -> str:
     sd = row[f"{name}_sd"]
-    return NONE if pd.isna(row[name]) else number(row[name]) + f" ({number(sd)})" * pd.notna(sd)
+    return MISSING if pd.isna(row[name]) else number(row[name]) + f" ({number(sd)})" * pd.notna(sd)
 
 
 def _result(row: Mapping[str, Any]) -> str:

@@ -10,7 +10,16 @@ from typing import Any
 import pandas as pd
 
 from habsuit.outputs.results import Results
-from habsuit.wording import fish, interval, listed, rounded
+from habsuit.wording import (
+    area,
+    density,
+    fish,
+    interval,
+    kilometres,
+    listed,
+    percent,
+    rounded,
+)
 
 
 @dataclass(frozen=True)
@@ -23,12 +32,12 @@ class Shown:
 
 
 def _hectares(heading: str, key: str) -> Shown:
-    return Shown(f"{heading} (ha)", key, lambda row: f"{row[key]:,.1f}")
+    return Shown(f"{heading} (ha)", key, lambda row: area(row[key]))
 
 
 COLUMNS = (
     _hectares("Water", "water_ha"),
-    Shown("Length (km)", "length_m", lambda row: f"{row['length_m'] / 1000:,.1f}"),
+    Shown("Length (km)", "length_m", lambda row: kilometres(row["length_m"])),
     _hectares("Nearshore", "nearshore_ha"),
     _hectares("Upstream", "upstream_ha"),
     _hectares("SAV edge", "sav_edge_ha"),
@@ -76,7 +85,7 @@ def headline(results: Results) -> list[str]:
     count = totals["tributaries"]
     lines = [
         f"{rounded(totals['suitable_ha'])} of {rounded(totals['water_ha'])} ha "
-        f"({totals['suitable_ha'] / totals['water_ha']:.0%}) are suitable habitat, in "
+        f"({percent(totals['suitable_ha'] / totals['water_ha'])}) are suitable habitat, in "
         f"{count} {'tributary' if count == 1 else 'tributaries'}."
     ]
     if "population" in totals:
@@ -93,8 +102,7 @@ def fish_lines(totals: dict[str, Any], references: pd.DataFrame, noun: str = "fi
     at = ""
     if "density_per_ha" in totals:
         unit = "suitable hectare" if totals["per"] == "suitable" else "hectare of water"
-        density = float(f"{totals['density_per_ha']:.3g}")
-        at = f", at {density:g} per {unit}"
+        at = f", at {density(totals['density_per_ha'])} per {unit}"
     if "pooled" not in totals:
         return [f"About {fish(totals['population'])} {noun}{at}."]
     low, high = totals["pooled_low"], totals["pooled_high"]

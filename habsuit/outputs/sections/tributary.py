@@ -12,8 +12,9 @@ from habsuit.outputs.render.map_strips import strips
 from habsuit.outputs.render.page import Map
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections import abundance, occurrence
-from habsuit.outputs.sections.answer import row_of, share
+from habsuit.outputs.sections.answer import row_of
 from habsuit.outputs.sections.habitat import criteria_table
+from habsuit.wording import percent
 
 
 def sections(results: Results, name: str) -> list[Section]:
@@ -36,8 +37,9 @@ def standing(results: Results, name: str) -> list[str]:
     if len(suitable) == 1 or not suitable.sum():
         return []
     rank = 1 + int((suitable > own["suitable_ha"]).sum())
+    share = own["suitable_ha"] / suitable.sum() if suitable.any() else None
     return [
-        f"{name} holds {share(own['suitable_ha'], suitable.sum())} of the suitable habitat in the "
+        f"{name} holds {percent(share)} of the suitable habitat in the "
         f"{len(suitable)} tributaries, ranking {_ordinal(rank)} by that measure."
     ]
 

@@ -10,7 +10,7 @@ import pandas as pd
 from habsuit.occurrence.use_availability import ANY
 from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.render.palette import criterion_label
-from habsuit.outputs.sections.occurrence_words import number, percent
+from habsuit.wording import number, percent
 
 _HELD_OUT = {"blocks": "Blocks of the map", "tributaries": "Each tributary in turn"}
 _THRESHOLDS = {
