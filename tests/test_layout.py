@@ -5,7 +5,6 @@ import re
 from pathlib import Path
 
 import habsuit
-import habsuit.api
 
 ROOT = Path(__file__).parents[1]
 FLOORS = {"cli": 4, "api": 4, "study": 3, "reproduce": 3, "inputs": 2, "outputs": 2}
@@ -28,9 +27,10 @@ def test_no_module_imports_from_a_higher_floor():
 
 
 def test_every_public_name_is_exported_and_documented():
-    assert set(habsuit.__all__) == {*habsuit.api.__all__, "__version__"}
+    for package in (habsuit, habsuit.capture, habsuit.markrecap):
+        assert all(getattr(package, name) is not None for name in package.__all__)
     manual = (ROOT / "docs/python-api.md").read_text(encoding="utf-8")
-    assert [name for name in habsuit.api.__all__ if f"`{name}" not in manual] == []
+    assert [name for name in habsuit.__all__ if f"`{name}" not in manual] == ["__version__"]
 
 
 def test_links_in_the_docs_lead_somewhere():

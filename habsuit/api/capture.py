@@ -31,8 +31,6 @@ from habsuit.wording import counted, listed
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["Calibration", "Correction", "SimulatedTrial", "fit", "load", "simulate"]
-
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Correction(Result):

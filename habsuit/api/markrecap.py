@@ -22,21 +22,10 @@ from habsuit.markrecap import harvest as weights
 from habsuit.markrecap.density import as_estimate
 from habsuit.markrecap.file_settings import Layout
 from habsuit.markrecap.histories import Histories
-from habsuit.markrecap.model import Model, Parameter, named_models
+from habsuit.markrecap.model import Model, named_models
 from habsuit.markrecap.model_set import FittedModels, candidates, fit_model_set
 from habsuit.markrecap.schedule import Covariates, Design
 from habsuit.units import Floats
-
-__all__ = [
-    "Histories",
-    "MarkrecapResult",
-    "Model",
-    "Parameter",
-    "count_from_weight",
-    "fit",
-    "fit_file",
-    "read_histories",
-]
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

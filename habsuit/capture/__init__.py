@@ -3,22 +3,6 @@
 The names in ``__all__`` are the public API. Submodules are internal and may change.
 """
 
-from __future__ import annotations
+from habsuit.lazy import lazy_exports
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from habsuit.api.capture import Calibration, Correction, SimulatedTrial, fit, load, simulate
-
-__all__ = ["Calibration", "Correction", "SimulatedTrial", "fit", "load", "simulate"]
-
-
-def __getattr__(name: str) -> Any:
-    if name in __all__:
-        return getattr(import_module("habsuit.api.capture"), name)
-    raise AttributeError(f"module 'habsuit.capture' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__, __all__ = lazy_exports(__file__)
