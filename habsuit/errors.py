@@ -114,6 +114,9 @@ class Notes(list[Note]):
             if not any(known.level == note.level and str(known) == str(note) for known in self):
                 self.append(note)
 
+    def drop(self, code: str) -> None:
+        self[:] = [note for note in self if note.code != code]
+
     @property
     def warnings(self) -> list[Note]:
         return [note for note in self if note.level == "warning"]

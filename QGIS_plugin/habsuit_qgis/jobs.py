@@ -62,7 +62,7 @@ def run_study(study: Draft | Path, out: Path, watcher: Watcher) -> Results:
     with _on_disk(study, watcher) as path, released(earlier_files(out)):
         outcome = engine.call(["run", path, "--out", out], watcher)
     if outcome.status in (0, 1) and outcome.printed:  # it prints nothing until all is saved
-        results = Results.read(out, outcome.printed)
+        results = Results.read(out)
         if outcome.status == 0 or not results.totals["complete"]:
             return results
     raise outcome.problem()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,16 +14,25 @@ from habsuit.abundance.extrapolate import extrapolate
 from habsuit.abundance.references import Group, unlike_references
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.errors import InputError, Notes
+from habsuit.result_names import Tables, TotalName, Totals
+
+_SENSITIVE: list[TotalName] = [
+    "density_per_ha",
+    "population",
+    "pooled",
+    "pooled_low",
+    "pooled_high",
+]
 
 
 @dataclass(frozen=True)
 class Assessment:
-    tables: dict[str, pd.DataFrame]  # "tributaries" comes back with its new columns
-    totals: dict[str, Any]
+    tables: Tables  # "tributaries" comes back with its new columns
+    totals: Totals
 
 
 def assess(
-    habitat: Mapping[str, pd.DataFrame],
+    habitat: Tables,
     groups: Sequence[Group],
     catch_rates: Mapping[str, pd.Series],
     settings: AbundanceSettings,
@@ -51,7 +59,7 @@ def assess(
             code="no_upper_limit",
         )
 
-    tables = {"tributaries": table.reset_index(), "references": found.references}
+    tables: Tables = {"tributaries": table.reset_index(), "references": found.references}
     tables["groups"] = found.groups
     area = pd.concat([whole[f"{g.per}_ha"][whole.index.isin(g.tributaries)] for g in groups])
     ha_per_hour = settings.cleared_ha_per_hour or math.nan
@@ -93,8 +101,7 @@ def sensitivity(
             except InputError:  # a reference creek is left with no habitat
                 row["population"] = np.nan
             else:
-                wanted = ("density_per_ha", "population", "pooled", "pooled_low", "pooled_high")
-                row |= {key: found.totals[key] for key in wanted if key in found.totals}
+                row |= {key: found.totals[key] for key in _SENSITIVE if key in found.totals}
         rows.append(row)
     return pd.DataFrame(rows)
 

@@ -25,6 +25,9 @@ BLENDED = "own data and reference creeks"
 # creeks can overrule it, and stops at 3.3 times the setting, where most creeks would be empty.
 _PRIOR_NODES = np.arange(-2.8, 1.3, 0.4)
 _SCENARIOS = 1_000  # pairs of CV and mean; each is drawn from several times
+# Scenarios take the mean's quantiles in order. Stepping through the CV's by the golden ratio, the
+# number worst approximated by fractions, covers all pairs of the two evenly (a Fibonacci lattice).
+_GOLDEN = 0.6180339887
 _SHARP = 5.0  # a creek's own estimate stands alone if its limits are within this factor
 
 
@@ -77,7 +80,7 @@ def creek_densities(
     weight = np.cumsum(np.exp(weight - logsumexp(weight)))
 
     steps = (np.arange(_SCENARIOS) + 0.5) / _SCENARIOS
-    node = np.searchsorted(weight[:-1], (np.arange(_SCENARIOS) * 0.6180339887 + 0.5) % 1)
+    node = np.searchsorted(weight[:-1], (np.arange(_SCENARIOS) * _GOLDEN + 0.5) % 1)
     means = np.empty(_SCENARIOS)
     for at in np.unique(node):
         means[node == at] = _quantiles(joint[at], grid, steps[node == at])

@@ -14,6 +14,7 @@ from habsuit.abundance.creek_densities import BLENDED, DRAWS, Evidence, creek_de
 from habsuit.abundance.references import Basis, Group
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.errors import InputError, Notes
+from habsuit.result_names import Totals
 from habsuit.units import Floats
 from habsuit.wording import counted
 
@@ -25,7 +26,7 @@ class Extrapolation:
     tributaries: pd.DataFrame  # the new columns, on the index given
     references: pd.DataFrame
     groups: pd.DataFrame
-    totals: dict[str, Any]
+    totals: Totals
 
 
 def extrapolate(
@@ -84,7 +85,7 @@ def extrapolate(
         summaries.append(summary | {"population": part["population"].sum(skipna=False)})
 
     table = pd.concat(parts).reindex(tributaries.index)
-    totals: dict[str, Any] = {"population": float(table["population"].sum(skipna=False))}
+    totals: Totals = {"population": float(table["population"].sum(skipna=False))}
     if len(groups) == 1:
         table = table.drop(columns="group")
         totals |= {key: summaries[0][key] for key in ("density_per_ha", "per")}
@@ -104,13 +105,13 @@ def _around(best: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
     return np.minimum(low, best), np.maximum(high, best)
 
 
-def _totals(table: pd.DataFrame, draws: Floats) -> dict[str, float]:
+def _totals(table: pd.DataFrame, draws: Floats) -> Totals:
     best = table["pooled"].sum()
     low, high = _around(best, *limits(draws))
     return {"pooled": float(best), "pooled_low": float(low), "pooled_high": float(high)}
 
 
-def _shares(total: Floats, sampling_only: Floats) -> dict[str, float]:
+def _shares(total: Floats, sampling_only: Floats) -> Totals:
     """How the total's uncertainty divides, by the squared logarithmic width of its interval."""
     (low, high), (sampling_low, sampling_high) = limits(total), limits(sampling_only)
     if not 0 < low < high < math.inf or not 0 < sampling_low <= sampling_high < math.inf:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -14,11 +14,13 @@ from habsuit.abundance.estimate import Estimate
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.abundance.streams import StreamEstimates, estimate_streams
 from habsuit.abundance.window_counts import periods_from_log
-from habsuit.api.base import Result, announce
-from habsuit.errors import InputError, Notes, blame
+from habsuit.api.base import Result, announce, call_notes
+from habsuit.errors import InputError, blame
 from habsuit.inputs.fish import counts
 from habsuit.inputs.fish.periods import read_periods
 from habsuit.inputs.source import Input, label
+from habsuit.outputs.render.blocks import Table
+from habsuit.outputs.sections.chapman_tables import periods_table, streams_table, years_table
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -27,6 +29,7 @@ class ChapmanResult(Result):
 
     notes: tuple[str, ...]
     _found: StreamEstimates
+    _percentile: float
 
     @property
     def periods(self) -> pd.DataFrame:
@@ -53,6 +56,18 @@ class ChapmanResult(Result):
     def _headline(self) -> str:
         return "Fish in each surveyed stream."
 
+    def _table(self) -> Table:
+        return streams_table(self.to_frame(), self._percentile)
+
+    def _tables(self) -> list[Table]:
+        years = [] if self.years is None else [years_table(self.years)]
+        return [periods_table(self.periods), self._table(), *years]
+
+    def _document(self) -> dict[str, Any]:
+        streams = self.streams.drop(columns="paper_n").to_dict("index")
+        years = {} if self.years is None else {"years": self.years}
+        return {"periods": self.periods, "streams": streams, **years}
+
 
 def capture_periods(
     captures: Input,
@@ -66,7 +81,7 @@ def capture_periods(
 
     ``harvest`` lists the ``date`` and ``tag`` of fish that anglers took.
     """
-    notes, window = Notes(), AbundanceSettings(window_days=window_days).window_days
+    notes, window = call_notes(), AbundanceSettings(window_days=window_days).window_days
     log = counts.read_log(captures, species, adult_length_mm, notes)
     if log is None or log.adults["tag"].isna().all():
         raise InputError(
@@ -96,7 +111,7 @@ def chapman(
     >>> print(chapman(table_4, recapture_periods_only=True).pooled["Nanjemoy Creek"])
     Nanjemoy Creek: no best estimate (95% interval 162 or more), pooled, zero-truncated
     """
-    notes = Notes()
+    notes = call_notes()
     settings = AbundanceSettings(
         chapman_form=form,
         percentile=percentile,
@@ -104,7 +119,7 @@ def chapman(
         pool_by_year=by_year,
     )
     found = estimate_streams(read_periods(periods, notes), settings, notes)
-    return ChapmanResult(_found=found, notes=announce(notes))
+    return ChapmanResult(_found=found, _percentile=settings.percentile, notes=announce(notes))
 
 
 def schnabel(
@@ -115,7 +130,7 @@ def schnabel(
     An optional ``released`` counts the marked fish returned. ``method`` is "schnabel",
     "schnabel_chapman" or "schumacher" (Schumacher–Eschmeyer).
     """
-    notes = Notes()
+    notes = call_notes()
     streams = counts.read_census(surveys, notes)
     if len(streams) > 1:
         raise InputError(
@@ -135,7 +150,7 @@ def carle_strub(catches: Sequence[int], *, stream: str | None = None) -> Estimat
     >>> carle_strub([38, 26, 12]).n
     91.0
     """
-    notes = Notes()
+    notes = call_notes()
     estimate = removal_estimate(catches, notes, stream)
     announce(notes)
     return estimate

@@ -1,24 +1,24 @@
-"""What all results have in common."""
+"""What all results have in common, and how a call's notes and progress reach its caller.
+
+A script gets Python warnings. A command calls the same functions while ``listening``, and shows
+the tables and JSON that a result offers under its underscored methods.
+"""
 
 from __future__ import annotations
 
-import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from html import escape
 
 import pandas as pd
 
 from habsuit.errors import HabsuitWarning, Notes
-from habsuit.wording import fish
-
-_AREAS = ("water", "nearshore", "upstream", "sav_edge", "suitable", "sav", "detached")
-_WRITERS: dict[str, Callable[[float], str]] = {
-    **dict.fromkeys(("population", "pooled", "pooled_low", "pooled_high"), fish),
-    **{f"{name}_ha": "{:,.1f}".format for name in _AREAS},
-    "length_m": "{:,.0f}".format,
-}
+from habsuit.outputs.render.blocks import Table
+from habsuit.progress import Progress, silently
 
 
 class Result(ABC):
@@ -31,11 +31,17 @@ class Result(ABC):
     @abstractmethod
     def _headline(self) -> str: ...
 
+    @abstractmethod
+    def _table(self) -> Table:
+        """The main table, as the reports have it."""
+
     def __repr__(self) -> str:
-        return f"{self._headline()}\n{self._shown().to_string(index=False, **_FORMAT)}"
+        shown = self._shown()
+        return self._headline() + (f"\n{shown.to_string(index=False)}" if len(shown) else "")
 
     def _repr_html_(self) -> str:
-        table = self._shown().to_html(index=False, border=0, max_rows=60, **_FORMAT)
+        shown = self._shown()
+        table = shown.to_html(index=False, border=0, max_rows=60) if len(shown) else ""
         # The classes keep Jupyter from reading a name between dollar signs as mathematics.
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
@@ -43,25 +49,48 @@ class Result(ABC):
         )
 
     def _shown(self) -> pd.DataFrame:
-        table = self.to_frame()
-        numbers = table.select_dtypes("float")
-        return table.assign(
-            **{name: table[name].map(_WRITERS[name]) for name in _WRITERS if name in numbers}
-        )
+        table = self._table()
+        return pd.DataFrame([*table.rows, *filter(None, [table.total])], columns=table.headings)
 
 
-def _number(value: float) -> str:
-    if math.isinf(value):
-        return "unbounded"
-    return f"{value:,.1f}" if abs(value) >= 10 else f"{value:.3g}"
+@dataclass(frozen=True)
+class Listener:
+    notes: Notes
+    progress: Progress
+    show_notes: Callable[[], None]  # those that it has not yet shown
 
 
-_FORMAT = {"float_format": _number, "na_rep": "–"}
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def call_notes() -> Notes:
+    """Where the notes of this call go."""
+    listener = _listener.get()
+    return listener.notes if listener else Notes()
+
+
+def call_progress() -> Progress:
+    listener = _listener.get()
+    return listener.progress if listener else silently
+
+
+def before_a_wait() -> None:
+    """Let a command show the notes so far, in case they call for a change."""
+    if listener := _listener.get():
+        listener.show_notes()
 
 
 def announce(notes: Notes) -> tuple[str, ...]:
     """Raise the warnings among some notes at the caller's caller, and return all as text."""
-    for note in notes:
-        if note.level == "warning":
-            warnings.warn(str(note), HabsuitWarning, stacklevel=3)
+    for note in () if _listener.get() else notes.warnings:
+        warnings.warn(str(note), HabsuitWarning, stacklevel=3)
     return tuple(map(str, notes))

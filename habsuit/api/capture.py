@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 
 from habsuit.abundance.estimate import Estimate
-from habsuit.api.base import Result, announce
+from habsuit.api.base import Result, announce, before_a_wait, call_notes, call_progress
 from habsuit.capture.calibration import FittedCalibration
 from habsuit.capture.correction import Corrected
 from habsuit.capture.settings import FitSettings
-from habsuit.errors import InputError, Notes
+from habsuit.errors import InputError
 from habsuit.inputs.capture.calibration_file import read_calibration
 from habsuit.inputs.source import Input, Source
 from habsuit.names import find_name
@@ -23,7 +23,6 @@ from habsuit.outputs.files.calibration_json import write_calibration
 from habsuit.outputs.files.single_file import single_file
 from habsuit.outputs.render.blocks import Picture, Table
 from habsuit.outputs.sections import capture_tables as shown
-from habsuit.progress import silently
 from habsuit.simulate.electrofishing import SimulatedTrial, simulate_trial
 from habsuit.study import calibrating
 from habsuit.wording import counted, listed
@@ -49,7 +48,7 @@ class Correction(Result):
 
         ``per`` says what the survey's ``area_ha`` measures, and is needed if it has one.
         """
-        present, notes = list(self.surveys["species"].unique()), Notes()
+        present, notes = list(self.surveys["species"].unique()), call_notes()
         only = present[0] if len(present) == 1 else None
         if (chosen := find_name(species, present) if species else only) is None:
             raise InputError(
@@ -69,8 +68,8 @@ class Correction(Result):
     def _headline(self) -> str:
         return "Fish in the water that was fished" + _label(self._simulated)
 
-    def _shown(self) -> pd.DataFrame:
-        return _as_frame(shown.surveys_table(self.surveys))
+    def _table(self) -> Table:
+        return shown.surveys_table(self.surveys)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -116,7 +115,7 @@ class Calibration(Result):
         ``conditions`` holds values for every row, such as ``{"secchi_m": 0.6}``. Whatever is not
         given is the trial's mean.
         """
-        notes, posterior = Notes(), self._fitted.posterior
+        notes, posterior = call_notes(), self._fitted.posterior
         found = calibrating.predict(
             posterior, table, species=species, conditions=conditions or {}, notes=notes
         )
@@ -136,7 +135,7 @@ class Calibration(Result):
 
         ``conditions`` holds values for the whole survey, where its table has none.
         """
-        notes = Notes()
+        notes = call_notes()
         found = calibrating.correct(
             self._fitted.posterior,
             survey,
@@ -176,8 +175,8 @@ class Calibration(Result):
             f"{counted(trial['recaptures'], 'recapture')}{_label(self._fitted.simulated)}"
         )
 
-    def _shown(self) -> pd.DataFrame:
-        return _as_frame(shown.parameters_table(self.parameters))
+    def _table(self) -> Table:
+        return shown.parameters_table(self.parameters)
 
 
 def fit(
@@ -210,8 +209,10 @@ def fit(
             "draws": draws,
         }
     )
-    notes, files = Notes(), calibrating.TrialFiles(subunits, occasions, captures, fixes)
-    fitted = files.fit(files.prepare(settings, notes), seed, simulated, notes, silently)
+    notes, files = call_notes(), calibrating.TrialFiles(subunits, occasions, captures, fixes)
+    prepared = files.prepare(settings, notes)
+    before_a_wait()
+    fitted = files.fit(prepared, seed, simulated, notes, call_progress())
     return Calibration(notes=announce(notes), _fitted=fitted)
 
 
@@ -222,7 +223,7 @@ def load(path: str | os.PathLike[str]) -> Calibration:
     >>> load(sample_path("capture/calibration.json")).species
     ('northern snakehead', 'blue catfish')
     """
-    notes = Notes()
+    notes = call_notes()
     fitted = read_calibration(Source(path=Path(path)), notes)
     return Calibration(notes=announce(notes), _fitted=fitted)
 
@@ -242,9 +243,12 @@ def _drawn(picture: Picture, simulated: bool) -> Figure:
     return finished(picture.draw, simulated=simulated)
 
 
-def _as_frame(table: Table) -> pd.DataFrame:
-    return pd.DataFrame(table.rows, columns=table.headings)
-
-
 def _label(simulated: bool) -> str:
     return " (simulated calibration)." if simulated else "."
+
+
+def load_to_apply(path: Path) -> Calibration:
+    """`load`, with a warning if the calibration is of simulated fish. For commands."""
+    calibration = load(path)
+    calibrating.note_if_simulated(calibration._fitted, call_notes())
+    return calibration

@@ -10,19 +10,23 @@ import geopandas as gpd
 import pandas as pd
 
 from habsuit.abundance.settings import Reference
-from habsuit.api.base import Result, announce
+from habsuit.api.base import Result, announce, call_notes, call_progress
 from habsuit.api.plots import plot_habitat
 from habsuit.channel.settings import ChannelSettings
 from habsuit.crs import metric_crs
-from habsuit.errors import InputError, Notes
-from habsuit.habitat.criteria import Criteria, overlay_name_problem
+from habsuit.errors import InputError
+from habsuit.habitat.criteria import THRESHOLDS, Criteria, overlay_name_problem
 from habsuit.inputs.maps.geography import read_geography
 from habsuit.inputs.maps.layers import read_layer
 from habsuit.inputs.maps.rasters import Range, Selection
 from habsuit.inputs.source import Input
 from habsuit.names import find_name, suggest
+from habsuit.outputs.render.blocks import Table
+from habsuit.outputs.results import Results
+from habsuit.outputs.sections.summary import tributary_table
 from habsuit.planar import dissolve, parts_of, repaired
-from habsuit.study.mapping import OwnCriterion, attributes, make_tasks, map_river
+from habsuit.result_names import LayerName
+from habsuit.study.mapping import OwnCriterion, attributes, hectare_totals, make_tasks, map_river
 from habsuit.study.point_indices import point_indices
 from habsuit.study.workers import Workers
 from habsuit.units import hectares
@@ -31,7 +35,7 @@ from habsuit.wording import area
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LAYERS = ("tributaries", "suitable", "criteria", "centrelines", "reaches")
+_LAYERS: tuple[LayerName, ...] = ("tributaries", "suitable", "criteria", "centrelines", "reaches")
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -66,6 +70,13 @@ class HabitatResult(Result):
         water_ha = self.tributaries["water_ha"].sum()
         return f"{area(self.suitable_ha)} of {area(water_ha)} ha are suitable habitat."
 
+    def _table(self) -> Table:
+        table, met = self.to_frame(), dict.fromkeys(self.criteria.get("criterion", ()))
+        own = [{"name": name} for name in met if name not in THRESHOLDS]
+        found = Results(totals=hectare_totals(table), settings={"habitat": {"custom": own}})
+        found.tables["tributaries"] = table
+        return tributary_table(found)
+
 
 def tributaries(
     water: Input, mouths: Input, *, channel: ChannelSettings | None = None
@@ -74,7 +85,7 @@ def tributaries(
 
     Returns one outline a tributary, with ``tributary`` and ``water_ha``, in a metric CRS.
     """
-    notes = Notes()
+    notes = call_notes()
     geography = read_geography(water, mouths, None, None, channel or ChannelSettings(), notes)
     announce(notes)
     waters = [tributary.water for tributary in geography.river.tributaries]
@@ -108,7 +119,7 @@ def suitable_habitat(
     >>> round(suitable_habitat(creek, mouth).suitable_ha, 1)
     16.2
     """
-    notes = Notes()
+    notes = call_notes()
     geography = read_geography(water, mouths, sav, reaches, channel or ChannelSettings(), notes)
     shares = {}
     for name, share in (surveyed_share or {}).items():
@@ -134,7 +145,7 @@ def suitable_habitat(
     layers = river.layers
     empty = layers["tributaries"].iloc[:0]
     return HabitatResult(
-        **{name: layers.get(name, empty) for name in _LAYERS}, notes=announce(notes)
+        **{str(name): layers.get(name, empty) for name in _LAYERS}, notes=announce(notes)
     )
 
 
@@ -150,7 +161,7 @@ def area_where(
 
     ``area_where("depth.tif", water, below=2)`` suits ``include`` or ``exclude``.
     """
-    notes = Notes()
+    notes = call_notes()
     outlines = read_layer(water, "water", "polygon", notes)
     outlines = outlines.to_crs(metric_crs(outlines.crs, tuple(outlines.total_bounds)))
     selection = Selection(source, Range(at_least, below), column, outlines.crs, notes)
@@ -178,8 +189,8 @@ def channel_indices(
     ``distance_to_shore_m``, ``distance_to_centreline_m``, ``sav_cover``, ``distance_to_sav_m``
     and ``snapped_m``. They are missing for a point in no tributary.
     """
-    notes, settings = Notes(), channel or ChannelSettings()
+    notes, settings = call_notes(), channel or ChannelSettings()
     geography = read_geography(water, mouths, sav, None, settings, notes)
-    measured = point_indices(points, geography, sav is not None, settings, notes)
+    measured = point_indices(points, geography, sav is not None, settings, notes, call_progress())
     announce(notes)
     return measured

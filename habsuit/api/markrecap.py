@@ -3,28 +3,32 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from habsuit.abundance.estimate import Estimate
-from habsuit.api.base import Result, announce
-from habsuit.errors import InputError, Notes
+from habsuit.api.base import Result, announce, call_notes, call_progress
+from habsuit.errors import InputError
 from habsuit.inputs.fish.encounter_log import LogOptions
 from habsuit.inputs.fish.encounters import read_encounters
 from habsuit.inputs.fish.model_file import read_candidates
 from habsuit.inputs.source import Input
 from habsuit.markrecap import harvest as weights
-from habsuit.markrecap.density import as_estimate
+from habsuit.markrecap.density import as_estimate, check_area
 from habsuit.markrecap.file_settings import Layout
 from habsuit.markrecap.histories import Histories
-from habsuit.markrecap.model import Model, named_models
+from habsuit.markrecap.model import NAMED, Model, named_models
 from habsuit.markrecap.model_set import FittedModels, candidates, fit_model_set
 from habsuit.markrecap.schedule import Covariates, Design
+from habsuit.names import find_name
+from habsuit.outputs.render.blocks import Table
+from habsuit.outputs.sections import markrecap_tables
 from habsuit.units import Floats
 
 
@@ -68,6 +72,56 @@ class MarkrecapResult(Result):
         """The abundance; or where the design has none, the parameters."""
         return (self.abundance if len(self.abundance) else self.parameters).copy()
 
+    def _table(self) -> Table:
+        return self._tables()[-1]
+
+    def _tables(self) -> list[Table]:
+        averaged = len(self.models) > 1
+        tables = [
+            markrecap_tables.model_table(self.models, self.c_hat),
+            markrecap_tables.parameter_table(self.parameters, averaged),
+        ]
+        if len(self.abundance):
+            if averaged:
+                tables.append(markrecap_tables.comparison_table(self.abundance_by_model))
+            tables.append(markrecap_tables.abundance_table(self.abundance, averaged))
+        return tables
+
+    def _frames(self) -> dict[str, pd.DataFrame]:
+        """The tables as files have them. An average over several models is listed as a model."""
+        tables = {"models": self.models, **self._analysis.by_model}
+        if len(self.models) > 1:
+            for name, averaged in (("abundance", self.abundance), ("parameters", self.parameters)):
+                both = pd.concat([averaged.assign(model="(averaged)"), tables[name]])
+                tables[name] = both[tables[name].columns]
+        return tables
+
+    def _document(self) -> dict[str, Any]:
+        def by_group(abundance: pd.DataFrame) -> dict[str, pd.DataFrame]:
+            together = abundance["group"] == ""
+            return {
+                "abundance": abundance[together].drop(columns="group"),
+                "abundance_by_group": abundance[~together],
+            }
+
+        found, models = self._analysis, []
+        for row in self.models.to_dict("records"):
+            name = row.pop("model")
+            own = {
+                k: t[t["model"] == name].drop(columns="model") for k, t in found.by_model.items()
+            }
+            models.append({"name": name} | row | own | by_group(own["abundance"]))
+        return {
+            "design": found.histories.schedule.design,
+            "fish": found.histories.count.sum(),
+            "effective_sample_size": found.sample_size,
+            "c_hat": self.c_hat,
+            "c_hat_se": self.c_hat_se,
+            "models": models,
+            **by_group(self.abundance),
+            "parameters": self.parameters,
+        }
+
     def _headline(self) -> str:
         best = self.models.iloc[0]
         what = "Fish by period" if len(self.abundance) else "Parameters"
@@ -104,7 +158,7 @@ def read_histories(
     >>> read_histories(pd.DataFrame({"ch": ["110", "011"], "freq": [4, 3]}), design="closed")
     Histories of 7 fish on 3 occasions in 1 period (closed)
     """
-    notes = Notes()
+    notes = call_notes()
     layout = Layout.of(
         {
             "design": design,
@@ -164,7 +218,7 @@ def fit(
         raise InputError(
             'Each model should be a Model, such as Model(p="occasion").', code="bad_argument"
         )
-    notes, period = Notes(), None if c_hat_period is None else str(c_hat_period)
+    notes, period = call_notes(), None if c_hat_period is None else str(c_hat_period)
     found = fit_model_set(candidates(histories, models, c_hat, period), notes, seed)
     return _result(found, announce(notes))
 
@@ -180,9 +234,45 @@ def fit_file(
     seed: int = 1,
 ) -> MarkrecapResult:
     """Read histories as a model file lays them out, and fit its models."""
-    notes, options = Notes(), LogOptions(occasions, harvest, stream, min_length_mm)
+    notes, options = call_notes(), LogOptions(occasions, harvest, stream, min_length_mm)
     found = fit_model_set(read_candidates(histories, Path(model_file), options, notes), notes, seed)
     return _result(found, announce(notes))
+
+
+def models_meant(given: list[str]) -> list[str] | Path:
+    """The names of models, or the one model file, that a command was given."""
+    files = [
+        text
+        for text in given
+        if not find_name(text, NAMED) and (re.search(r"[./\\]", text) or Path(text[:200]).is_file())
+    ]
+    if files and len(given) > 1:
+        raise InputError(
+            "--model takes one model file, or names. Put all the models in the file.",
+            code="bad_argument",
+        )
+    return Path(files[0]) if files else [n.strip() for text in given for n in text.split(",")]
+
+
+def fit_as_commanded(
+    histories: Input,
+    models: list[str] | Path,
+    *,
+    occasions: Input | None,
+    harvest: Input | None,
+    stream: str | None,
+    min_length_mm: float,
+    heterogeneity: bool,
+    area_ha: float | None,
+    per: str | None,
+    seed: int,
+    **layout: Any,
+) -> MarkrecapResult:
+    """`fit_file`, with named models or a file whose ``layout`` may be overridden. For commands."""
+    check_area(area_ha, per)
+    notes, options = call_notes(), LogOptions(occasions, harvest, stream, min_length_mm)
+    wanted = read_candidates(histories, models, options, notes, heterogeneity, **layout)
+    return _result(fit_model_set(wanted, notes, seed, call_progress()), announce(notes))
 
 
 def _result(found: FittedModels, notes: tuple[str, ...]) -> MarkrecapResult:
@@ -214,7 +304,7 @@ def count_from_weight(
     >>> round(count_from_weight(500))
     676
     """
-    notes = Notes()
+    notes = call_notes()
     counts = weights.count_from_weight(weight_lb, notes, intercept, fish_per_lb, valid_lb)
     announce(notes)
     return counts if counts.ndim else float(counts)

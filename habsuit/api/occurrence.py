@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from habsuit.api.base import Result, announce
-from habsuit.errors import InputError, Notes
+from habsuit.api.base import Result, announce, call_notes, call_progress
+from habsuit.errors import InputError
 from habsuit.inputs.fish.sites import read_places, read_sites
 from habsuit.inputs.source import Input
 from habsuit.occurrence.hotspots.finder import HotSpots
@@ -19,8 +19,12 @@ from habsuit.occurrence.hotspots.settings import HotSpotSettings
 from habsuit.occurrence.probit.fit import Curve
 from habsuit.occurrence.probit.subsets import ProbitModels, fit_models
 from habsuit.occurrence.probit.surface import response_surface
+from habsuit.occurrence.seasons import usual_seasons
 from habsuit.occurrence.settings import OccurrenceSettings
+from habsuit.outputs.render.blocks import Table
+from habsuit.outputs.sections import probit_tables
 from habsuit.outputs.sections.occurrence_words import hot_spot_headline
+from habsuit.outputs.sections.site_tables import confidence_table
 from habsuit.study.point_hot_spots import hot_spots_of_points
 
 if TYPE_CHECKING:
@@ -58,6 +62,14 @@ class HotSpotResult(Result):
     def _headline(self) -> str:
         return hot_spot_headline(self._found.summary(), "cells" if self.cell_size_m else "points")
 
+    def _table(self) -> Table:
+        if self.status != "analysed":
+            return Table("", [], [])
+        return confidence_table(self._found.summary())
+
+    def _document(self) -> dict[str, Any]:
+        return self._found.summary()
+
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class ProbitResult(Result):
@@ -75,7 +87,7 @@ class ProbitResult(Result):
     def predict(self, places: Input) -> pd.DataFrame:
         """The all-data model's ``probability`` for each row, and whether it is ``outside`` the
         range that was surveyed. Both are missing where a predictor is."""
-        curve, notes = self._curve(), Notes()
+        curve, notes = self._curve(), call_notes()
         table = read_places(places, self._fitted.predictors, notes)
         known = table.notna().all(axis=1).to_numpy()
         predicted = curve.predict(table[known]).set_axis(np.flatnonzero(known))
@@ -100,6 +112,30 @@ class ProbitResult(Result):
         overall = self._fitted.overall
         counts = f"{overall.presences:,} presences and {overall.absences:,} absences"
         return f"Probit models of {counts}. {overall.message}".strip()
+
+    def _table(self) -> Table:
+        table = probit_tables.models_table(self.models, self.coefficients)
+        return replace(table, note=probit_tables.CODING)
+
+    def _tables(self) -> list[Table]:
+        overall = probit_tables.overall_table(self.models, self.coefficients)
+        return [self._table(), overall, probit_tables.correlations_table(self.correlations)]
+
+    def _remarks(self) -> list[str]:
+        return probit_tables.remarks(self.models)
+
+    def _flat(self) -> pd.DataFrame:
+        """One row a coefficient, and one for a model that has none."""
+        coefficients = self.coefficients.drop(columns=["tributary", "season"])
+        return self.models.merge(coefficients, on="model", how="left")
+
+    def _document(self) -> dict[str, Any]:
+        rows = zip(self.models.to_dict("records"), self._fitted.fits.values(), strict=True)
+        models = [
+            row | model.coefficients.rename(columns={"estimate": "coefficients"}).to_dict()
+            for row, model in rows
+        ]
+        return {"models": models, "spearman": self.correlations}
 
     def _curve(self) -> Curve:
         if (curve := self._fitted.overall.curve) is None:
@@ -138,7 +174,8 @@ def hot_spots(
     >>> hot_spots(few).status
     'too few captures'
     """
-    notes, settings = Notes(), settings or HotSpotSettings()
+    notes, settings = call_notes(), settings or HotSpotSettings()
+    call_progress()("Looking for hot spots", 0, 1)
     found, places = hot_spots_of_points(points, value, area, water, settings, seed, notes)
     if found.status != "analysed":
         notes.warn(found.message, code="hot_spots_not_analysed")
@@ -170,7 +207,12 @@ def probit(
             raise InputError(
                 f"Give predictors as a list of column names: [{names!r}].", code="bad_argument"
             )
-    notes = Notes()
+    notes = call_notes()
     months = OccurrenceSettings.of({"seasons": seasons}).seasons
     fitted = fit_models(*read_sites(sites, covariates, categories, months, notes), notes)
     return probit_result(fitted, announce(notes))
+
+
+def southern_seasons() -> dict[str, list[int]]:
+    """For commands."""
+    return usual_seasons(southern=True)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-import geopandas as gpd
 import pandas as pd
 
 from habsuit.errors import InputError
 from habsuit.names import find_name, suggest
+from habsuit.result_names import Layers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from habsuit.outputs.results import Results
 
 
-def plot_habitat(layers: Mapping[str, gpd.GeoDataFrame], tributary: str | None) -> Figure:
+def plot_habitat(layers: Layers, tributary: str | None) -> Figure:
     """A map of the river or of one tributary. Of the layers, only ``tributaries`` is required."""
     from habsuit.outputs.render.figures import finished
     from habsuit.outputs.render.map_picture import draw_map

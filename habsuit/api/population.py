@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import geopandas as gpd
 import pandas as pd
@@ -15,13 +15,16 @@ from habsuit.abundance.estimate import Estimate
 from habsuit.abundance.references import form_groups, gather_bases
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.api.abundance import ChapmanResult
-from habsuit.api.base import Result, announce
+from habsuit.api.base import Result, announce, call_notes
 from habsuit.api.habitat import HabitatResult
 from habsuit.api.plots import plot_population
-from habsuit.errors import InputError, Notes
+from habsuit.errors import InputError
 from habsuit.names import find_name, suggest
-from habsuit.outputs.sections.summary import fish_lines
-from habsuit.study.mapping import attributes
+from habsuit.outputs.render.blocks import Table
+from habsuit.outputs.results import Results
+from habsuit.outputs.sections.summary import fish_lines, tributary_table
+from habsuit.result_names import Tables, Totals
+from habsuit.study.mapping import attributes, hectare_totals
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,7 +52,13 @@ class PopulationResult(Result):
         return pd.DataFrame(self.tributaries.filter(wanted))
 
     def _headline(self) -> str:
-        return " ".join(fish_lines(self.totals, self.references))
+        return " ".join(fish_lines(cast(Totals, self.totals), self.references))
+
+    def _table(self) -> Table:
+        table, found = self.to_frame(), Results()
+        found.totals |= hectare_totals(table) | cast(Totals, self.totals)
+        found.tables |= {"tributaries": table, "references": self.references}
+        return tributary_table(found)
 
 
 def population(
@@ -100,9 +109,9 @@ def population(
             "round_density": round_density,
         }
     )
-    notes = Notes()
+    notes = call_notes()
     bases = gather_bases(counted[0] if counted else None, estimates, names, settings, notes)
-    tables = {"tributaries": habitat.to_frame(), "reaches": attributes(habitat.reaches)}
+    tables: Tables = {"tributaries": habitat.to_frame(), "reaches": attributes(habitat.reaches)}
     found = assess(tables, form_groups(bases, names, settings), {}, settings, seed, notes)
     return PopulationResult(
         tributaries=habitat.tributaries[["tributary", "geometry"]].merge(

@@ -5,19 +5,22 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import geopandas as gpd
 import pandas as pd
 
-from habsuit.api.base import Result, announce
+from habsuit.api.base import Result, announce, call_notes, call_progress
 from habsuit.api.plots import plot_study, study_figures
-from habsuit.errors import Notes
+from habsuit.errors import InputError
 from habsuit.outputs.files.saved_results import load_results
+from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.results import Results
-from habsuit.outputs.sections.summary import headline, tributary_rows
+from habsuit.outputs.sections.summary import headline, tributary_table
 from habsuit.study import run
 from habsuit.study.file import load_study
+from habsuit.study.schema.study import FORMAT_VERSION, Study
+from habsuit.study.workers import Workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,15 +35,15 @@ class StudyResult(Result):
 
     @property
     def totals(self) -> dict[str, Any]:
-        return self._results.totals
+        return cast("dict[str, Any]", self._results.totals)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        return self._results.tables
+        return cast("dict[str, pd.DataFrame]", self._results.tables)
 
     @property
     def layers(self) -> dict[str, gpd.GeoDataFrame]:
-        return self._results.layers
+        return cast("dict[str, gpd.GeoDataFrame]", self._results.layers)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -61,21 +64,71 @@ class StudyResult(Result):
         """
         return plot_study(self._results, figure, tributary)
 
-    def _shown(self) -> pd.DataFrame:
-        headings, rows, total = tributary_rows(self._results)
-        return pd.DataFrame([*rows, total], columns=headings)
+    def _table(self) -> Table:
+        return tributary_table(self._results)
 
     def _headline(self) -> str:
         label = ["Simulated data."] if self._results.simulated else []
         return " ".join([*label, *headline(self._results)])
 
 
-def run_study(study: str | os.PathLike[str], out: str | os.PathLike[str]) -> StudyResult:
-    """Run every step of a study file and write the output folder, as `habsuit run` does."""
-    notes = Notes()
-    results = run.run_study(load_study(Path(study), notes), Path(out), notes)
+def run_study(
+    study: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    report: bool = True,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+) -> StudyResult:
+    """Run every step of a study file and write the output folder, as `habsuit run` does.
+
+    ``report=False`` skips the reports. ``jobs`` is the number of processes (None for one a core),
+    and ``scheduler`` the address of a Dask cluster to use instead. Unless ``jobs`` is 1, a script
+    needs the usual ``if __name__ == "__main__":`` guard.
+    """
+    notes = call_notes()
+    loaded = load_study(Path(study), notes)
+    if not report:
+        output = loaded.output.model_copy(update={"report": False})
+        loaded = loaded.model_copy(update={"output": output})
+    results = run.run_study(loaded, Path(out), notes, call_progress(), Workers(jobs, scheduler))
     announce(notes)
     return StudyResult(folder=Path(out), _results=results)
+
+
+def run_settings(
+    settings: dict[str, Any], out: Path, jobs: int | None, scheduler: str | None
+) -> StudyResult:
+    """Run a study that has no file. For commands."""
+    study = Study.of({"format_version": FORMAT_VERSION} | settings)
+    results = run.run_study(study, out, call_notes(), call_progress(), Workers(jobs, scheduler))
+    return StudyResult(folder=out, _results=results)
+
+
+def write_study_template(folder: Path) -> Path:
+    """Write a commented study file into a folder. For commands."""
+    from habsuit.study.template import study_template
+
+    path = folder / "study.toml"
+    if path.exists():
+        raise InputError(
+            f"{path} exists already. Edit it, or choose another folder.", code="file_exists"
+        )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        path.write_text(study_template(), encoding="utf-8")
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written ({error.strerror}).", code="cannot_write"
+        ) from None
+    return path
+
+
+def redraw_reports(folder: Path) -> None:
+    """Draw the reports of a saved run again. For commands."""
+    from habsuit.outputs.report import redraw_report
+
+    redraw_report(folder, call_progress())
 
 
 def open_results(folder: str | os.PathLike[str]) -> StudyResult:

@@ -10,10 +10,10 @@ import geopandas as gpd
 import pandas as pd
 from rasterio.transform import xy
 
-from habsuit.api.base import Result, announce
+from habsuit.api.base import Result, announce, call_notes
 from habsuit.api.occurrence import ProbitResult, probit_result
 from habsuit.channel.settings import ChannelSettings
-from habsuit.errors import InputError, Notes
+from habsuit.errors import InputError
 from habsuit.habitat.criteria import Criteria
 from habsuit.inputs.fish.catches import Target
 from habsuit.inputs.fish.field_survey import SurveyFiles, read_field_survey
@@ -26,7 +26,9 @@ from habsuit.occurrence.findings import Findings
 from habsuit.occurrence.habitat_use import find_occurrence
 from habsuit.occurrence.settings import OccurrenceSettings
 from habsuit.occurrence.use_availability import ANY
+from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.results import Results
+from habsuit.outputs.sections.validation_tables import criteria_table
 from habsuit.progress import silently
 from habsuit.study.mapping import make_tasks, map_river
 from habsuit.study.workers import Workers
@@ -65,7 +67,7 @@ class HabitatUseResult(Result):
         if isinstance(criteria, Criteria):
             thresholds = criteria.nearshore_below, criteria.upstream_from, criteria.sav_edge_m
             return use.scores(use.meets(*thresholds))
-        notes = Notes()
+        notes = call_notes()
         areas = read_layer(criteria, "criteria", "polygon", notes, crs=self.sites.crs)
         announce(notes)
         scores = use.scores(pd.DataFrame({"area": lie_in(use.places, areas)}))
@@ -107,6 +109,10 @@ class HabitatUseResult(Result):
         scores = self.tables["criteria_scores"]
         return scores[scores["tributary"].isna()].dropna(axis=1, how="all")
 
+    def _table(self) -> Table:
+        scores = self.tables.get("criteria_scores")
+        return Table("", [], []) if scores is None else criteria_table(scores)
+
     def _headline(self) -> str:
         totals = self._found.totals
         advice = f"Proposed: {self.proposed!r}" if self.proposed else "No criteria are proposed."
@@ -142,7 +148,7 @@ def habitat_use(
             "Give either captures or sites (samples with their zeros), and not both.",
             code="bad_argument",
         )
-    notes, channel = Notes(), channel or ChannelSettings()
+    notes, channel = call_notes(), channel or ChannelSettings()
     criteria, settings = criteria or Criteria(), settings or OccurrenceSettings()
     geography = read_geography(water, mouths, sav, reaches, channel, notes)
     files = SurveyFiles(catches, captures is None, tracks, shoreline, soundings, sav is not None)
@@ -164,7 +170,7 @@ def habitat_use(
     said = announce(notes)
     return HabitatUseResult(
         sites=found.layers["sites"],
-        tables=found.tables,
+        tables={str(name): table for name, table in found.tables.items()},
         layers={name: layer for name, layer in found.layers.items() if name != "sites"},
         probit=probit_result(found.models, said) if found.models else None,
         residual_moran=found.totals.get("residual_moran"),

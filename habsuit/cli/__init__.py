@@ -1,4 +1,4 @@
-"""The `habsuit` command. Its modules import the science only once a command runs."""
+"""The `habsuit` command. Its modules call ``api``, which they import only once a command runs."""
 
 from __future__ import annotations
 
@@ -16,7 +16,6 @@ from habsuit.cli import (
     habitat,
     markrecap,
     occurrence,
-    report,
     study,
 )
 from habsuit.errors import InputError
@@ -31,15 +30,19 @@ app = typer.Typer(
 for command in (
     study.demo,
     study.init,
+    check.check,
     study.run,
+    study.report,
     habitat.habitat,
     habitat.indices,
+    occurrence.hotspots,
+    occurrence.probit,
     abundance.chapman,
+    markrecap.markrecap,
     abundance.reproduce,
 ):
     app.command()(command)
-for module in (check, report, occurrence, markrecap, capture):
-    module.register(app)
+capture.register(app)
 
 
 def _show_version(wanted: bool) -> None:

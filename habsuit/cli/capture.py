@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from habsuit.cli.abundance import Json
-from habsuit.cli.console import show_notes, show_table, showing_progress
-from habsuit.errors import InputError, Notes
+import habsuit
+from habsuit.cli.console import calling_api, show_json, show_tables
+from habsuit.cli.options import (
+    Json,
+    files_of,
+    require_suffix,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from habsuit.capture.calibration import FittedCalibration
+    from habsuit.api.capture import Calibration
     from habsuit.outputs.render.blocks import Table
-
-_JSON_VERSION = 1
 
 
 def _option(*names: str, metavar: str, help: str) -> Any:
@@ -87,40 +89,42 @@ def fit(
     json: Json = False,
 ) -> None:
     """Fit capture probability to a trial with tagged fish. Needs the [bayes] extra."""
-    from habsuit.capture.settings import FitSettings
-    from habsuit.outputs.files.calibration_json import write_calibration
-    from habsuit.outputs.files.single_file import single_file
-    from habsuit.outputs.sections import capture_tables as shown
-    from habsuit.study.calibrating import TrialFiles
+    require_suffix("--out", out, ".json")
+    with calling_api() as notes:
+        from habsuit.outputs.files.calibration_json import write_calibration
+        from habsuit.outputs.files.single_file import single_file
+        from habsuit.outputs.sections import capture_tables
 
-    if out.suffix.lower() != ".json" or out.is_dir():
-        raise InputError(f"{out}: a calibration is a .json file. Name it so.", code="wrong_suffix")
-    settings = FitSettings(
-        capture_models=tuple(model or ()),
-        movement_models=tuple(movement or ()),
-        outside_segments=outside_segments,
-        chains=chains,
-        draws=draws,
-    )
-    notes, files = Notes(), TrialFiles(subunits, occasions, captures, fixes)
-    prepared = files.prepare(settings, notes)
-    show_notes(notes)  # before the wait, in case they call for a change
-    notes, inputs = Notes(), _files(subunits, occasions, captures, fixes)
-    with single_file(out, inputs) as path, showing_progress() as progress:
-        fitted = files.fit(prepared, seed, simulated, notes, progress)
-        write_calibration(fitted, path)
-    show_notes(notes)
+        inputs = files_of(subunits, occasions, captures, fixes)
+        with single_file(out, inputs) as path:  # refuses a bad place before the wait
+            found = habsuit.capture.fit(
+                subunits,
+                occasions,
+                captures,
+                fixes,
+                capture_models=model or (),
+                movement_models=movement or (),
+                outside_segments=outside_segments,
+                chains=chains,
+                draws=draws,
+                seed=seed,
+                simulated=simulated,
+            )
+            write_calibration(found._fitted, path)
     if figures:
-        _draw(fitted, figures, inputs)
+        _draw(found, figures, inputs)
     if json:
-        tables = {
-            name: getattr(fitted, name) for name in ("models", "parameters", "model_parameters")
-        }
-        _print_json(fitted, tables, fitted.warnings)
+        names = "models", "parameters", "model_parameters"
+        show_json({"simulated": simulated} | {name: getattr(found, name) for name in names}, notes)
         return
-    _show(shown.parameters_table(fitted.parameters), fitted)
-    _show(shown.models_table(fitted.models), fitted, listed_above=True)
-    _show(shown.sampling_table(fitted.models), fitted)
+    # A first column of formulas is too wide for a terminal, and is listed above instead.
+    models = capture_tables.models_table(found.models)
+    ranked = replace(
+        models,
+        caption="\n".join([models.caption, *(row[0] for row in models.rows)]),
+        rows=[[str(rank), *row[1:]] for rank, row in enumerate(models.rows, 1)],
+    )
+    _show(found, found._table(), ranked, capture_tables.sampling_table(found.models))
     print(f"Wrote {out}. Apply it with: habsuit capture correct")
 
 
@@ -139,25 +143,25 @@ def predict(
     json: Json = False,
 ) -> None:
     """Give the chance that one pass catches a fish. What is not given is the trial's mean."""
-    from habsuit.outputs.sections.capture_tables import predictions_table
-    from habsuit.study import calibrating
-
-    notes = Notes()
-    fitted = _load(calibration, notes)
+    require_suffix("--out", out, ".csv")
     given = _given(
         length_mm=length_mm,
         secchi_m=secchi_m,
         conductivity_us_cm=conductivity_us_cm,
         wood_m3=wood_m3,
     )
-    table = calibrating.predict(
-        fitted.posterior, conditions, species=species, conditions=given, notes=notes
-    )
-    _finish(fitted, table, out, _files(calibration, conditions), notes)
+    with calling_api() as notes:
+        from habsuit.api.capture import load_to_apply
+        from habsuit.outputs.sections.capture_tables import predictions_table
+
+        saved = load_to_apply(calibration)
+        table = saved.predict(conditions, species=species, conditions=given)
+        if out:
+            _write_table(saved, table, out, files_of(calibration, conditions))
     if json:
-        _print_json(fitted, {"predictions": table}, _warnings(notes))
+        show_json({"simulated": saved._fitted.simulated, "predictions": table}, notes)
     else:
-        _show(predictions_table(table), fitted)
+        _show(saved, predictions_table(table))
 
 
 def correct(
@@ -180,104 +184,49 @@ def correct(
     json: Json = False,
 ) -> None:
     """Turn a survey's catch into a number of fish, with its interval."""
-    from habsuit.outputs.sections.capture_tables import surveys_table
-    from habsuit.study import calibrating
+    require_suffix("--out", out, ".csv")
+    given = _given(secchi_m=secchi_m, conductivity_us_cm=conductivity_us_cm, wood_m3=wood_m3)
+    with calling_api() as notes:
+        from habsuit.api.capture import load_to_apply
 
-    notes = Notes()
-    fitted = _load(calibration, notes)
-    table = calibrating.correct(
-        fitted.posterior,
-        survey,
-        species=species,
-        conditions=_given(
-            secchi_m=secchi_m, conductivity_us_cm=conductivity_us_cm, wood_m3=wood_m3
-        ),
-        min_length_mm=min_length_mm,
-        seed=seed,
-        notes=notes,
-    ).table
-    _finish(fitted, table, out, _files(calibration, survey), notes)
+        saved = load_to_apply(calibration)
+        found = saved.correct(
+            survey, species=species, conditions=given, min_length_mm=min_length_mm, seed=seed
+        )
+        if out:
+            _write_table(saved, found.surveys, out, files_of(calibration, survey))
     if json:
-        _print_json(fitted, {"surveys": table}, _warnings(notes))
+        show_json({"simulated": saved._fitted.simulated, "surveys": found.surveys}, notes)
     else:
-        _show(surveys_table(table), fitted)
-
-
-def _load(path: Path, notes: Notes) -> FittedCalibration:
-    from habsuit.inputs.capture.calibration_file import read_calibration
-    from habsuit.inputs.source import Source
-    from habsuit.study.calibrating import note_if_simulated
-
-    fitted = read_calibration(Source(path=path), notes)
-    note_if_simulated(fitted, notes)
-    return fitted
+        _show(saved, found._table())
 
 
 def _given(**values: float | None) -> dict[str, float]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _files(*paths: Path | None) -> list[Path]:
-    from habsuit.inputs.source import Source
-
-    return [file for path in paths if path for file in Source(path=path).files()]
-
-
-def _warnings(notes: Notes) -> list[str]:
-    return [str(note) for note in notes if note.level == "warning"]
-
-
-def _finish(
-    fitted: FittedCalibration,
-    table: pd.DataFrame,
-    out: Path | None,
-    inputs: list[Path],
-    notes: Notes,
-) -> None:
-    if out and out.suffix.lower() != ".csv":
-        raise InputError(
-            f"{out}: the table is written as CSV. End its name with .csv.", code="wrong_suffix"
-        )
-    show_notes(notes)
-    if out:
-        _write_table(fitted, table, out, inputs)
-
-
-def _write_table(
-    fitted: FittedCalibration, table: pd.DataFrame, out: Path, inputs: list[Path]
-) -> None:
+def _write_table(saved: Calibration, table: pd.DataFrame, out: Path, inputs: list[Path]) -> None:
     from habsuit.outputs.files.delimited import write_csv
     from habsuit.outputs.files.single_file import single_file
 
     with single_file(out, inputs) as path:
-        write_csv(table.assign(data="simulated") if fitted.simulated else table, path)
+        write_csv(table.assign(data="simulated") if saved._fitted.simulated else table, path)
 
 
-def _draw(fitted: FittedCalibration, folder: Path, inputs: list[Path]) -> None:
+def _draw(saved: Calibration, folder: Path, inputs: list[Path]) -> None:
     from habsuit.outputs.files.single_file import single_file
     from habsuit.outputs.render.figures import as_png, finished
     from habsuit.outputs.sections.capture_tables import lengths_picture, seasons_picture
 
+    fitted = saved._fitted
     for picture in (seasons_picture(fitted.by_season()), lengths_picture(fitted.by_length())):
         if len(picture.data):
             with single_file(folder / f"{picture.name}.png", inputs) as path:
                 path.write_bytes(as_png(finished(picture.draw, simulated=fitted.simulated)))
-            _write_table(fitted, picture.data, folder / f"{picture.name}.csv", inputs)
+            _write_table(saved, picture.data, folder / f"{picture.name}.csv", inputs)
 
 
-def _print_json(fitted: FittedCalibration, tables: dict[str, Any], warnings: Sequence[str]) -> None:
-    from habsuit.outputs.results import to_json
-
-    about = {"format_version": _JSON_VERSION, "simulated": fitted.simulated}
-    print(to_json(about | tables | {"warnings": warnings}))
-
-
-def _show(table: Table, fitted: FittedCalibration, *, listed_above: bool = False) -> None:
-    """A table. A first column of formulas is too wide for it, and is listed above instead."""
-    print(f"{table.caption}{' (Simulated calibration.)' if fitted.simulated else ''}\n")
-    rows = table.rows
-    if listed_above:
-        print(*(row[0] for row in rows), "", sep="\n")
-        rows = [[str(rank), *row[1:]] for rank, row in enumerate(rows, 1)]
-    show_table(table.headings, rows)
-    print(f"\n{table.note}\n" if table.note else "")
+def _show(saved: Calibration, *tables: Table) -> None:
+    if saved._fitted.simulated:
+        print("(Simulated calibration.)\n")
+    show_tables(tables)

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import json
 import sys
+import textwrap
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from enum import StrEnum
+from typing import TYPE_CHECKING, Any
 
-from habsuit.errors import Note
+from habsuit.errors import Note, Notes, Problem
 from habsuit.progress import Progress, silently
+from habsuit.wording import MINUS
+
+if TYPE_CHECKING:
+    from habsuit.outputs.render.blocks import Table
 
 _LOG_EVERY_S = 2.0
 
@@ -30,7 +36,7 @@ def _as_json(task: str, done: int, total: int) -> None:
 
 
 @contextmanager
-def showing_progress() -> Iterator[Progress]:
+def _showing_progress() -> Iterator[Progress]:
     """A bar on a terminal, or a line now and then in a log."""
     if style.get() is not ProgressStyle.AUTO:
         yield _as_json if style.get() is ProgressStyle.JSON else silently
@@ -64,28 +70,76 @@ def show_notes(notes: Iterable[Note]) -> None:
         print(f"{'Warning' if note.level == 'warning' else 'Note'}: {note}", file=sys.stderr)
 
 
-def show_table(
-    headings: Sequence[str], rows: Iterable[Sequence[str]], total: Sequence[str] | None = None
-) -> None:
-    """Print a table whose first column is text and the rest numbers. No cell is ever cut short."""
+@contextmanager
+def calling_api(*, notes_on_error: bool = False) -> Iterator[Notes]:
+    """Show the progress of the calls made in here, and then their notes."""
+    notes, shown = Notes(), set[Note]()
+
+    def show_new() -> None:
+        show_notes(note for note in notes if note not in shown)
+        shown.update(notes)
+
+    try:
+        with _showing_progress() as progress:
+            from habsuit.api.base import Listener, listening
+
+            with listening(Listener(notes, progress, show_new)):
+                yield notes
+    except Exception:
+        if notes_on_error:
+            show_new()
+        raise
+    show_new()
+
+
+def show_json(content: Mapping[str, Any], notes: Notes, problems: Iterable[Problem] = ()) -> None:
+    from habsuit.outputs.files.json_envelope import envelope, to_json
+
+    print(to_json(envelope(content, notes, problems)))
+
+
+def show_text(text: str) -> None:
+    for line in text.splitlines():
+        print(textwrap.fill(line, 100))
+
+
+def show_tables(tables: Iterable[Table]) -> None:
+    """Print each table that has rows, between its caption and note. No cell is ever cut short."""
+    for table in tables:
+        if table.rows:
+            if table.caption:
+                show_text(table.caption)
+                print()
+            _show_cells(table)
+            print()
+            if table.note:
+                show_text(table.note)
+                print()
+
+
+def _show_cells(table: Table) -> None:
     from rich import box
     from rich.console import Console
-    from rich.table import Table
+    from rich.table import Table as Grid
     from rich.text import Text
 
-    table = Table(
+    def cell(text: str) -> Text:
+        # A Windows console may lack the typographic minus, and a sign must not be lost.
+        return Text(text.replace(MINUS, "-"))
+
+    grid = Grid(
         box=box.SIMPLE,
         show_edge=False,
         pad_edge=False,
         padding=(0, 0, 0, 1),
-        show_footer=bool(total),
+        show_footer=bool(table.total),
     )
-    for at, heading in enumerate(headings):
-        table.add_column(
-            Text(heading.replace(" (", "\n(")),
-            Text(total[at] if total else ""),
-            justify="right" if at else "left",
+    for at, heading in enumerate(table.headings):
+        grid.add_column(
+            cell(heading.replace(" (", "\n(")),
+            cell(table.total[at] if table.total else ""),
+            justify="left" if at < table.text_columns else "right",
         )
-    for row in rows:
-        table.add_row(*map(Text, row))
-    Console(width=1000).print(table)
+    for row in table.rows:
+        grid.add_row(*map(cell, row))
+    Console(width=1000).print(grid)

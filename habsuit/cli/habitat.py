@@ -3,36 +3,33 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from habsuit.cli.console import show_notes, showing_progress
-from habsuit.cli.study import Jobs, NoReport, Out, Scheduler, run_and_show
-from habsuit.errors import InputError, Notes
+import habsuit
+from habsuit.cli.console import calling_api
+from habsuit.cli.options import (
+    Crs,
+    Jobs,
+    NoReport,
+    Out,
+    Scheduler,
+    files_of,
+    require_suffix,
+    sources,
+)
+from habsuit.cli.study import show_study
 from habsuit.wording import counted
-
-if TYPE_CHECKING:
-    from habsuit.inputs.source import Source
 
 Water = Annotated[
     Path, typer.Argument(metavar="WATER", help="Polygons: a river, or tributaries already cut.")
 ]
 Mouths = Annotated[Path, typer.Option(metavar="FILE", help="A named line across each mouth.")]
 Sav = Annotated[Path | None, typer.Option(metavar="FILE", help="Polygons of submerged vegetation.")]
-Crs = Annotated[
-    str | None,
-    typer.Option("--crs", metavar="CRS", help="The CRS of files that state none, as EPSG:26918."),
-]
 CloseGaps = Annotated[
     float, typer.Option(metavar="METRES", help="Join water across bridges up to this wide.")
 ]
-
-
-def _sources(crs: str | None, **paths: Path | None) -> dict[str, Source]:
-    from habsuit.inputs.source import Source
-
-    return {role: Source(path=path, crs=crs) for role, path in paths.items() if path}
 
 
 def habitat(
@@ -64,12 +61,9 @@ def habitat(
     scheduler: Scheduler = None,
 ) -> None:
     """Map suitable habitat, and fish if given a density."""
-    from habsuit.study.schema.study import FORMAT_VERSION, Study
-
     low, high = density_interval or (None, None)
     settings = {
-        "format_version": FORMAT_VERSION,
-        "inputs": _sources(crs, water=water, mouths=mouths, sav=sav),
+        "inputs": sources(crs, water=water, mouths=mouths, sav=sav),
         "channel": {"close_gaps_m": close_gaps},
         "habitat": {
             "sav_edge_m": sav_edge,
@@ -80,7 +74,11 @@ def habitat(
         "abundance": {"density_per_ha": density, "density_low": low, "density_high": high},
         "output": {"cell_size_m": cell_size, "report": not no_report},
     }
-    run_and_show(Study.of(settings), out, Notes(), jobs, scheduler)
+    with calling_api():
+        from habsuit.api.study import run_settings
+
+        found = run_settings(settings, out, jobs, scheduler)
+    show_study(found)
 
 
 def indices(
@@ -95,26 +93,20 @@ def indices(
     crs: Crs = None,
 ) -> None:
     """Give points their upstream and mid-channel indices."""
-    notes = Notes()
-    with showing_progress() as progress:
-        from habsuit.channel.settings import ChannelSettings
-        from habsuit.inputs.maps.geography import read_geography
+    require_suffix("--out", out, ".csv")
+    with calling_api():
         from habsuit.outputs.files.delimited import write_points_csv
         from habsuit.outputs.files.single_file import single_file
-        from habsuit.study.point_indices import point_indices
 
-        if out.suffix.lower() != ".csv":
-            raise InputError(
-                f"--out is {out}, but it should be a file that ends in .csv.", code="wrong_suffix"
-            )
-        files = _sources(crs, water=water, mouths=mouths, sav=sav, points=points)
-        settings = ChannelSettings(close_gaps_m=close_gaps)
-        geography = read_geography(
-            files["water"], files["mouths"], files.get("sav"), None, settings, notes
+        files = sources(crs, points=points, water=water, mouths=mouths, sav=sav)
+        table = habsuit.channel_indices(
+            files["points"],
+            files["water"],
+            files["mouths"],
+            sav=files.get("sav"),
+            channel=habsuit.ChannelSettings(close_gaps_m=close_gaps),
         )
-        table = point_indices(files["points"], geography, bool(sav), settings, notes, progress)
-        with single_file(out, [file for one in files.values() for file in one.files()]) as path:
+        with single_file(out, files_of(points, water, mouths, sav)) as path:
             write_points_csv(table, path)
-    show_notes(notes)
     placed = int(table["tributary"].notna().sum())
     print(f"Wrote {counted(len(table), 'point')} to {out}; {placed:,} lie in a tributary.")

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from habsuit.cli.console import show_notes, show_table, showing_progress
-from habsuit.errors import InputError, Notes
+import habsuit
+from habsuit.cli.console import calling_api, show_tables
+from habsuit.cli.options import (
+    Jobs,
+    NoReport,
+    Out,
+    Scheduler,
+)
 from habsuit.samples import sample_path
 
 if TYPE_CHECKING:
-    from habsuit.study.schema.study import Study
-
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write results to.")]
-NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the reports.")]
-Jobs = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes to use. By default, one for each core.")
-]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster at this address.")
-]
+    from habsuit.api.study import StudyResult
 
 
 def demo(out: Out = Path("habsuit-demo")) -> None:
@@ -38,20 +36,9 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of your study.")],
 ) -> None:
     """Write a commented study file to fill in."""
-    from habsuit.study.template import study_template
+    from habsuit.api.study import write_study_template
 
-    path = folder / "study.toml"
-    if path.exists():
-        raise InputError(
-            f"{path} exists already. Edit it, or choose another folder.", code="file_exists"
-        )
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        path.write_text(study_template(), encoding="utf-8")
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written ({error.strerror}).", code="cannot_write"
-        ) from None
+    path = write_study_template(folder)
     print(f"Wrote {path}. Name your files in it, then check them and run:")
     print(f'  habsuit check "{path}"')
     print(f'  habsuit run "{path}" --out "{folder / "results"}"')
@@ -65,29 +52,29 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Run every step for which a study has data."""
-    from habsuit.study.file import load_study
-
-    notes = Notes()
-    loaded = load_study(study, notes)
-    if no_report:
-        output = loaded.output.model_copy(update={"report": False})
-        loaded = loaded.model_copy(update={"output": output})
-    run_and_show(loaded, out, notes, jobs, scheduler)
+    with calling_api():
+        found = habsuit.run_study(study, out, report=not no_report, jobs=jobs, scheduler=scheduler)
+    show_study(found)
 
 
-def run_and_show(
-    study: Study, out: Path, notes: Notes, jobs: int | None, scheduler: str | None
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The output folder of a run.")],
 ) -> None:
-    with showing_progress() as progress:
-        from habsuit.outputs.sections.summary import headline, tributary_rows
-        from habsuit.study.run import run_study
-        from habsuit.study.workers import Workers
+    """Draw the reports from saved results, computing nothing."""
+    with calling_api():
+        from habsuit.api.study import redraw_reports
 
-        results = run_study(study, out, notes, progress, Workers(jobs, scheduler))
-    show_notes(results.notes)
-    print(f"\n{results.title}{' (simulated data)' if results.simulated else ''}\n")
-    show_table(*tributary_rows(results))
-    print("", *headline(results), sep="\n")
-    print(f"Open {out / 'report.html'}" if study.output.report else f"Results are in {out}")
+        redraw_reports(folder)
+    print(f"Open {folder / 'report.html'}")
+
+
+def show_study(found: StudyResult) -> None:
+    results, out = found._results, found.folder
+    title = f"{results.title}{' (simulated data)' if results.simulated else ''}"
+    print()
+    show_tables([replace(found._table(), caption=title, note="")])
+    print(*results.headline, sep="\n")
+    has_report = results.settings["output"]["report"]
+    print(f"Open {out / 'report.html'}" if has_report else f"Results are in {out}")
     if not results.totals["complete"]:
         raise typer.Exit(1)

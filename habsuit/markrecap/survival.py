@@ -1,7 +1,39 @@
 """The probability of what happened to a fish between primary periods.
 
 A hidden Markov chain over four states: available (a), away for now (u), emigrated (e) and dead
-(d). A fish whose history has ended, by recovery or by loss on capture, is carried on as dead.
+(d). A fish whose history has ended, by recovery or by loss on capture, is carried on as dead. The
+parameters are those of Kendall et al. (2013), as Fabrizio et al. (2018) used them.
+
+Forward. In a period, a is multiplied by the chance of what was seen of an available fish, and u, e
+and d by 0 if the fish was caught. Over the interval after it, by what was seen of the fish then:
+
+                 live        die
+    unseen       S(1-R)      (1-S)(1-r)(1-R')
+    found dead   0           (1-S) r
+    resighted    S R         (1-S)(1-r) R'
+    lost         0           1
+
+With near = a + u and here = a a" + u a', the next states are
+
+    a+ = live F here               e+ = live (near (1-F) + e)
+    u+ = live F (near - here)      d+ = die (near + e) + d [unseen]
+
+and the history's probability P is the sum of the last four.
+
+Backward. This is reverse-mode differentiation: ``to_x`` is dP/dx+, 1 after the last interval, and
+``by_x`` is dP/dx. By the chain rule on the four lines above, with gain = to_a - to_u:
+
+    by_F    = live (here gain + near (to_u - to_e))
+    by_live = F (here gain + near (to_u - to_e)) + (near + e) to_e
+    by_die  = (near + e) to_d
+    by_here = live F gain                        so by_a" = by_here a, and by_a' = by_here u
+    by_e    = live to_e + die to_d
+    by_near = by_e + live F (to_u - to_e)
+    by_a    = by_near + by_here a"               and by_u = by_near + by_here a'
+
+These, times the period's multipliers, are the ``to_x`` of the interval before. Last, by_live and
+by_die are summed for each row of the table, and differentiating its cells gives the gradient by
+S, r, R and R'. The tests compare the result with finite differences.
 """
 
 from __future__ import annotations

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import asdict
 
 import geopandas as gpd
@@ -16,6 +15,7 @@ from habsuit.occurrence.field_data import FieldSurvey
 from habsuit.occurrence.findings import Findings
 from habsuit.occurrence.thresholds import LEAST_SITES, held_out_meets, propose_thresholds
 from habsuit.occurrence.use_availability import ANY, Use
+from habsuit.result_names import Layers
 from habsuit.units import Bools, Ints
 
 _ON_BANK_M = 0.05  # a snapped point is on the bank, give or take the outline's rounding
@@ -27,7 +27,7 @@ def add_scores(
     sites: pd.DataFrame,
     background: pd.DataFrame,
     folds: Ints,
-    habitat: Mapping[str, gpd.GeoDataFrame],
+    habitat: Layers,
     criteria: Criteria,
     notes: Notes,
 ) -> None:
@@ -71,9 +71,7 @@ def _warn_if_no_better_than_chance(whole: pd.Series, recorded: bool, notes: Note
         )
 
 
-def meets_mapped(
-    places: pd.DataFrame, layers: Mapping[str, gpd.GeoDataFrame], upstream_from: float
-) -> pd.DataFrame:
+def meets_mapped(places: pd.DataFrame, layers: Layers, upstream_from: float) -> pd.DataFrame:
     """Which places meet each mapped criterion, the user's own included.
 
     In a surveyed reach the upstream criterion is that of the reach, as it is for its density.

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -25,6 +23,7 @@ from habsuit.occurrence.sampled_sites import Sampled, sample_tributary
 from habsuit.occurrence.site_measures import Remember, SiteMeasurer
 from habsuit.occurrence.site_summary import sav_odds, site_summary
 from habsuit.progress import Progress
+from habsuit.result_names import Layers
 from habsuit.units import Geometries, Ints, hectares
 
 _FEW_ABSENCES = 50
@@ -34,7 +33,7 @@ def find_occurrence(
     survey: FieldSurvey,
     river: River,
     beds: Geometries,
-    habitat: Mapping[str, gpd.GeoDataFrame],
+    habitat: Layers,
     criteria: Criteria,
     notes: Notes,
     progress: Progress,

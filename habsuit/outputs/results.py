@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import datetime as dt
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from importlib import metadata
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -16,6 +13,8 @@ import pandas as pd
 
 from habsuit._version import __version__
 from habsuit.errors import Notes
+from habsuit.outputs.files.json_envelope import envelope
+from habsuit.result_names import Layers, Tables, Totals
 
 FORMAT_VERSION = 1
 _LIBRARIES = ("geopandas", "numpy", "pandas", "pyproj", "rasterio", "scipy", "shapely")
@@ -30,23 +29,23 @@ class Results:
     simulated: bool = False
     seed: int = 0
     crs: str = ""
-    totals: dict[str, Any] = field(default_factory=dict)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    layers: dict[str, pd.DataFrame] = field(default_factory=dict)  # GeoDataFrames
+    totals: Totals = field(default_factory=dict)
+    tables: Tables = field(default_factory=dict)
+    layers: Layers = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     inputs: dict[str, dict[str, str]] = field(default_factory=dict)
     notes: Notes = field(default_factory=Notes)
     versions: dict[str, str] = field(default_factory=dict)
+    headline: list[str] = field(default_factory=list)  # the answer in words, for other programs
 
     def document(self, files: list[str]) -> dict[str, Any]:
         """The content of results.json."""
         content = {
-            "format_version": FORMAT_VERSION,
             "title": self.title,
             "species": self.species,
             "simulated": self.simulated,
+            "headline": self.headline,
             "totals": self.totals,
-            "warnings": [str(note) for note in self.notes if note.level == "warning"],
             "notes": [asdict(note) for note in self.notes],
             "tables": self.tables,
             "settings": self.settings,
@@ -57,6 +56,7 @@ class Results:
             "layers": list(self.layers),
             "column_types": {name: _column_types(table) for name, table in self.tables.items()},
         }
+        content = envelope(content, self.notes, version=FORMAT_VERSION)
         return content | {"not_finite": dict(_not_finite(content, "")), "files": files}
 
 
@@ -91,24 +91,3 @@ def _not_finite(value: Any, pointer: str) -> Iterator[tuple[str, str]]:
 
 def current_versions() -> dict[str, str]:
     return {"habsuit": __version__} | {name: metadata.version(name) for name in _LIBRARIES}
-
-
-def to_json(value: Any) -> str:
-    """Strict JSON, in which tables are lists of rows and missing or unbounded numbers are null."""
-    return json.dumps(_plain(value), indent=1, allow_nan=False)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, pd.DataFrame):
-        return _plain(value.to_dict("records"))
-    if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [_plain(item) for item in value]
-    if isinstance(value, np.generic):
-        return _plain(value.item())
-    if pd.isna(value) or (isinstance(value, float) and math.isinf(value)):
-        return None
-    if isinstance(value, dt.date):
-        return value.isoformat().removesuffix("T00:00:00")
-    return value.as_posix() if isinstance(value, PurePath) else value

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import geopandas as gpd
 import numpy as np
@@ -18,8 +18,9 @@ from habsuit.habitat.suitability import Overlay
 from habsuit.inputs.maps.geography import Geography
 from habsuit.inputs.maps.rasters import Selection
 from habsuit.progress import Progress, silently
+from habsuit.result_names import LayerName, Layers, TableName, Tables, Totals
 from habsuit.study.cache import Cache, code_digest
-from habsuit.study.task import Mapped, RasterWanted, Task, map_tributary
+from habsuit.study.task import Mapped, RasterWanted, Rows, Task, map_tributary
 from habsuit.study.workers import Workers
 from habsuit.units import Geometry, hectares
 
@@ -35,8 +36,8 @@ class OwnCriterion:
 
 @dataclass(frozen=True)
 class RiverHabitat:
-    layers: dict[str, gpd.GeoDataFrame]
-    tables: dict[str, pd.DataFrame]
+    layers: Layers
+    tables: Tables
     failed: dict[str, Exception]
 
 
@@ -104,7 +105,7 @@ def map_river(
     keep_raster: Callable[[str, bytes], object] | None = None,
 ) -> RiverHabitat:
     """Map each tributary that the cache lacks. One that fails does not stop the others."""
-    rows: dict[str, dict[str, list[dict[str, Any]]]] = {}
+    rows: dict[str, Rows] = {}
     failed: dict[str, Exception] = {}
 
     def keep(task: Task, mapped: Mapped) -> None:
@@ -146,13 +147,13 @@ def why_failed(error: Exception) -> str:
 
 
 def _gather(
-    mapped: Sequence[dict[str, list[dict[str, Any]]]],
+    mapped: Sequence[Rows],
     failed: dict[str, Exception],
     geography: Geography,
     notes: Notes,
 ) -> RiverHabitat:
     """Layers and tables in the mouths' order. Those with nothing in them are left out."""
-    rows: dict[str, list[dict[str, Any]]] = {}
+    rows: Rows = {}
     for one in mapped:
         for name, found in one.items():
             rows.setdefault(name, []).extend(found)
@@ -173,12 +174,17 @@ def _gather(
     layers = {
         n: gpd.GeoDataFrame(f, crs=geography.crs) for n, f in frames.items() if "geometry" in f
     }
-    tables = {
+    tables: dict[LayerName | TableName, pd.DataFrame] = {
         n: attributes(layer) for n, layer in layers.items() if n in ("tributaries", "reaches")
     }
     tables |= {name: frame for name, frame in frames.items() if name not in layers}
-    return RiverHabitat(layers, tables, failed)
+    return RiverHabitat(cast(Layers, layers), cast(Tables, tables), failed)
 
 
 def attributes(layer: gpd.GeoDataFrame) -> pd.DataFrame:
     return pd.DataFrame(layer.drop(columns="geometry"))
+
+
+def hectare_totals(table: pd.DataFrame) -> Totals:
+    """The sum of each column of hectares, those of users' own criteria included."""
+    return table.filter(regex="(?<!_per)_ha$").sum().to_dict()

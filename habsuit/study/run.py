@@ -8,6 +8,7 @@ from habsuit.errors import Notes, Problems, concerning
 from habsuit.inputs.maps.geography import read_geography
 from habsuit.outputs.files.folder import output_folder
 from habsuit.outputs.results import Results, current_versions
+from habsuit.outputs.sections.summary import headline
 from habsuit.progress import Progress, silently
 from habsuit.study.cache import Cache
 from habsuit.study.context import Plan, Run, Step, Work
@@ -83,6 +84,7 @@ def run_study(
             _do(name, work, run)
         outlines = results.layers["tributaries"][["tributary", "geometry"]]
         results.layers["tributaries"] = outlines.merge(results.tables["tributaries"])
+        results.headline = headline(results)
         if study.output.report:
             from habsuit.outputs.report import write_report
 

@@ -7,7 +7,7 @@ hold all that they need, and workers touch no files.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 from habsuit.channel.indices import Channel
 from habsuit.channel.tributary import Tributary
@@ -22,7 +22,10 @@ from habsuit.habitat.suitability import (
 )
 from habsuit.outputs.files.habitat_raster import habitat_geotiff
 from habsuit.planar import as_area, dissolve
+from habsuit.result_names import LayerName, TableName
 from habsuit.units import Geometries, Geometry, hectares
+
+Rows: TypeAlias = dict[LayerName | TableName, list[dict[str, Any]]]
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Task:
 class Mapped:
     """A tributary's rows of each layer and table. A layer's rows have a ``geometry``."""
 
-    rows: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    rows: Rows = field(default_factory=dict)
     geotiff: bytes = b""
 
 
@@ -56,7 +59,7 @@ def map_tributary(task: Task) -> Mapped:
     habitat = tributary_habitat(channel, vegetation, task.criteria, task.overlays)
     mapped = Mapped()
 
-    def add(to: str, **values: Any) -> None:
+    def add(to: LayerName | TableName, **values: Any) -> None:
         if "geometry" not in values or not values["geometry"].is_empty:
             mapped.rows.setdefault(to, []).append({"tributary": name, **values})
 

@@ -59,7 +59,7 @@ def test_predict_says_what_it_assumed_and_extrapolated(cli):
         (["correct", CALIBRATION, SURVEY, "--min-length-mm", "nan"], "0 or more"),
         (["predict", CALIBRATION, "--species", "carp"], "has no 'carp'"),
         (["predict", CALIBRATION, "--secchi-m", "-1"], "cannot be negative"),
-        (["fit", *TRIAL, "--out", "calibration.csv"], "a calibration is a .json file"),
+        (["fit", *TRIAL, "--out", "calibration.csv"], "a file that ends in .json"),
         (["fit", *TRIAL, "--out", "calibration.json", "--model", "a +"], "cannot be read"),
     ],
 )

@@ -206,10 +206,10 @@ def test_failures_lead_the_warnings_and_none_is_dropped(river):
     results = load_results(river)
     results.notes = Notes()
     for at, name in enumerate(NAMES):
-        results.notes.warn(f"Fault {at}.", name)
-        results.notes.warn("A shared fault.", name)
-    results.notes.warn("Of the river.")
-    results.notes.warn("It could not be mapped.", "Lost Run")
+        results.notes.warn(f"Fault {at}.", name, code="test")
+        results.notes.warn("A shared fault.", name, code="test")
+    results.notes.warn("Of the river.", code="test")
+    results.notes.warn("It could not be mapped.", "Lost Run", code="test")
     results.totals |= {"complete": False, "failed": {"Lost Run": "out of memory"}}
     page = compose.summary_page(results)
     assert page.warnings[:2] == ["Lost Run: It could not be mapped.", "Of the river."]

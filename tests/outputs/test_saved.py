@@ -16,8 +16,9 @@ from hypothesis import strategies as st
 import habsuit
 from habsuit.errors import Notes
 from habsuit.outputs.files.folder import output_folder
+from habsuit.outputs.files.json_envelope import to_json
 from habsuit.outputs.files.saved_results import load_results
-from habsuit.outputs.results import Results, current_versions, to_json
+from habsuit.outputs.results import Results, current_versions
 from tests import shapes
 
 
@@ -47,7 +48,7 @@ def test_results_come_back_as_they_were_saved(tmp_path):
     results = small_results()
     results.totals = {"high": math.inf, "a/b~": {"low": [-math.inf, None, 1]}, "nan": math.nan}
     results.notes = Notes()
-    results.notes.warn("Careful.", "Río Ñ")
+    results.notes.warn("Careful.", "Río Ñ", code="test")
     table = results.tables["every_kind"] = pd.DataFrame(
         {
             "text": ["007", None, "inf"],

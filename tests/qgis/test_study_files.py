@@ -127,11 +127,12 @@ def test_fish_are_rounded_as_in_the_report(value):
     assert fish(value) == wording.fish(value)
 
 
-def test_the_answer_is_taken_from_what_a_run_prints(cli, tmp_path):
+def test_the_answer_is_taken_from_the_saved_results(cli, tmp_path):
     mouths = f"{sample_path('mouths.gpkg')}|where=name=Otter Creek"
     options = "--density", 2, "--no-report", "--jobs", 1, "--out", tmp_path
     done = cli("habitat", sample_path("river.gpkg"), "--mouths", mouths, *options)
-    results = Results.read(tmp_path, done.out)
+    results = Results.read(tmp_path)
+    assert all(line in done.out for line in results.headline)
     (row,) = results.tables["tributaries"]
     answer = " ".join(results.headline)
     assert f"{row['suitable_ha']:.1f} of" in answer

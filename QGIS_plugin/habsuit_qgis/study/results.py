@@ -29,13 +29,12 @@ class Results:
     files: list[Path]
 
     @classmethod
-    def read(cls, folder: Path, printed: str = "") -> Results:
-        """``printed`` is what the run printed. It ends with the answer, then where that is."""
+    def read(cls, folder: Path) -> Results:
         try:
             saved = json.loads((folder / "results.json").read_text(encoding="utf-8"))
             name = saved["title"] + (" (simulated data)" if saved["simulated"] else "")
             files = [folder / file for file in saved["files"]]
-            headline = printed.strip().split("\n\n")[-1].splitlines()[:-1]
+            headline = saved.get("headline", [])  # the first release saved none
             return cls(folder, name, headline, saved["totals"], saved["tables"], files)
         except (OSError, ValueError, KeyError, TypeError):
             raise Problem(f"{folder} holds no results from habsuit.") from None

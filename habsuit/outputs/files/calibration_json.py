@@ -8,7 +8,7 @@ from pathlib import Path
 
 from habsuit.capture.calibration import FORMAT, FORMAT_VERSION, FittedCalibration, with_columns
 from habsuit.capture.terms import column_of, term_name
-from habsuit.outputs.results import to_json
+from habsuit.outputs.files.json_envelope import to_json
 
 _NUMBERS = re.compile(r"\[\n[-+0-9.e,\s]+\]")  # text in JSON never holds a bare line break
 

@@ -15,9 +15,10 @@ from filelock import FileLock, Timeout
 from habsuit.errors import InputError
 from habsuit.outputs.files.delimited import write_csv
 from habsuit.outputs.files.geopackage import write_layers
+from habsuit.outputs.files.json_envelope import to_json
 from habsuit.outputs.files.single_file import writing
 from habsuit.outputs.files.swap import finish_swap, is_inside, is_mid_swap, swap
-from habsuit.outputs.results import Results, to_json
+from habsuit.outputs.results import Results
 from habsuit.wording import listed
 
 MANIFEST = "results.json"

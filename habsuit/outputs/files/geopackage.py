@@ -8,6 +8,7 @@ import tempfile
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pyogrio
@@ -16,7 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from habsuit.paths import MISREAD
 
 
-def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
+def write_layers(layers: Mapping[Any, gpd.GeoDataFrame], path: Path) -> None:
     """Write GeoPackage 1.2, since older QGIS warns about later versions."""
     if not MISREAD.search(str(path)):
         return _write(layers, path)

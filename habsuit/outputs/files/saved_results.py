@@ -32,6 +32,7 @@ def load_results(folder: Path) -> Results:
             **{key: document[key] for key in _AS_SAVED},
             tables={name: _table(rows, types[name]) for name, rows in document["tables"].items()},
             notes=Notes(Note(**note) for note in document["notes"]),
+            headline=document.get("headline", []),  # the first release saved none
             versions=document["versions"],
         )
     for name in layers:

@@ -55,7 +55,7 @@ def write_workbook(results: Results, path: Path) -> None:
         raise error.args[0] from None  # the OSError, which the output folder explains
 
 
-def _listing(values: Mapping[str, Any]) -> pd.DataFrame:
+def _listing(values: Mapping[Any, Any]) -> pd.DataFrame:
     return pd.DataFrame(list(_flattened(values, "")), columns=["name", "value"], dtype=object)
 
 

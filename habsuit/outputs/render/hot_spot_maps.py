@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import geopandas as gpd
@@ -20,6 +19,7 @@ from habsuit.outputs.render.figures import WIDTH_IN
 from habsuit.outputs.render.palette import COLOURS
 from habsuit.outputs.sections.occurrence_words import season_name
 from habsuit.planar import parts_of
+from habsuit.result_names import Layers
 from habsuit.units import Floats
 
 _BINS = {  # in the order drawn
@@ -46,7 +46,7 @@ def places_map(places: gpd.GeoDataFrame) -> Figure:
     return figure
 
 
-def seasonal_maps(summary: pd.DataFrame, layers: Mapping[str, gpd.GeoDataFrame]) -> Figure:
+def seasonal_maps(summary: pd.DataFrame, layers: Layers) -> Figure:
     """Captures, the track and hot spots, with a row a tributary and a column a season."""
     creeks, seasons = list(summary["tributary"].unique()), list(summary["season"].unique())
     sites = layers["sites"][layers["sites"]["present"].astype(bool)]
@@ -102,7 +102,7 @@ def _frame(axes: Axes, bounds: Floats) -> None:
     axes.text(x + length_m, y, text, size=6.5, va="center", zorder=5)
 
 
-def _backdrop(axes: Axes, layers: Mapping[str, gpd.GeoDataFrame], name: str) -> None:
+def _backdrop(axes: Axes, layers: Layers, name: str) -> None:
     detail_m = np.ptp(axes.get_xlim()) / 1000
     water = shapely.simplify(_of(layers["tributaries"], name).geometry.to_numpy(), detail_m)
     rings = shapely.get_rings(shapely.orient_polygons(parts_of(water, 2)))

@@ -19,9 +19,8 @@ from habsuit.outputs.render.palette import (
     criterion_label,
 )
 from habsuit.planar import parts_of
+from habsuit.result_names import Layers
 from habsuit.units import Floats, Geometries
-
-Layers = Mapping[str, gpd.GeoDataFrame]
 
 
 @dataclass(frozen=True)

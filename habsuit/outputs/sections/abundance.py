@@ -5,10 +5,14 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import pandas as pd
+
 from habsuit.outputs.render.blocks import Block, Heading, Omitted, Paragraph, Section, Table
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections.abundance_methods import methods
+from habsuit.outputs.sections.chapman_tables import periods_table, streams_table, years_table
 from habsuit.outputs.sections.sensitivity import sensitivity_section
+from habsuit.result_names import TableName
 from habsuit.wording import fish, interval, percent, rounded
 
 __all__ = ["methods", "sections", "tributary_blocks"]
@@ -36,7 +40,7 @@ def sections(results: Results) -> list[Section | Omitted]:
     return [*found, _check(results), *sensitivity_section(results), _removal(results)]
 
 
-def _rows(results: Results, table: str) -> list[dict[str, Any]]:
+def _rows(results: Results, table: TableName) -> list[dict[str, Any]]:
     return results.tables[table].to_dict("records") if table in results.tables else []
 
 
@@ -113,54 +117,17 @@ def _uncertainty(results: Results) -> list[Block]:
 
 
 def _periods(results: Results) -> list[Block]:
-    if "streams" not in results.tables:
+    tables = results.tables
+    if "streams" not in tables:
         return []
-    streams = [
-        [
-            row["stream"],
-            *(str(row[key]) for key in ("periods", "periods_with_recapture", "recaptures")),
-            *(fish(row[key]) for key in ("mean", "sd", "paper_n")),
-        ]
-        for row in _rows(results, "streams")
-    ]
-    headings = ["Stream", "Periods", "With a recapture", "Recaptures", "Mean", "SD"]
-    headings.append(_percentile(results))
+    percentile = results.settings["abundance"]["percentile"]
     blocks: list[Block] = [
         Heading("Mark and recapture"),
-        Table("Chapman estimates by stream, over periods with a recapture.", headings, streams),
+        streams_table(tables["streams"], percentile),
     ]
-    if years := _rows(results, "years"):
-        cells = [
-            [
-                *(str(row[key]) for key in ("stream", "year", "recaptures")),
-                fish(row["pooled"]),
-                interval(row["pooled_low"], row["pooled_high"]),
-            ]
-            for row in years
-        ]
-        headings = ["Stream", "Year", "Recaptures", "Fish", "95% interval"]
-        blocks.append(
-            Table("Each year pooled apart. The latest gives the density.", headings, cells)
-        )
-    return [*blocks, _period_table(_rows(results, "periods"))]
-
-
-def _period_table(rows: list[dict[str, Any]]) -> Table:
-    when = [key for key in ("date", "year") if key in rows[0]][:1]
-    counts = [key for key in ("marked", "harvested", "caught", "recaptured") if key in rows[0]]
-    cells = [
-        [
-            row["stream"],
-            *(str(row[key])[:10].replace("<NA>", "–") for key in when),
-            *(str(row[key]) for key in counts),
-            *(fish(row[key]) if row["recaptured"] else "–" for key in ("n", "sd")),
-        ]
-        for row in rows
-    ]
-    headings = ["Stream", *map(str.capitalize, when + counts), "Estimate", "SD"]
-    note = "A period with no recapture has no estimate of its own, but counts in the pooled one."
-    caption = "Mark-recapture periods and their Chapman estimates (the paper's Table 4)."
-    return Table(caption, headings, cells, 1 + len(when), note=note)
+    if "years" in tables:
+        blocks.append(years_table(tables["years"]))
+    return [*blocks, periods_table(tables["periods"])]
 
 
 def _check(results: Results) -> Section | Omitted:
@@ -237,4 +204,4 @@ def tributary_blocks(results: Results, name: str) -> list[Block]:
             )
     blocks: list[Block] = [Paragraph(" ".join(sentences))] if sentences else []
     periods = [period for period in _rows(results, "periods") if period["stream"] == name]
-    return [*blocks, _period_table(periods)] if periods else blocks
+    return [*blocks, periods_table(pd.DataFrame(periods))] if periods else blocks

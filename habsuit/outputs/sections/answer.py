@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from habsuit.outputs.render.page import KeyFigure
 from habsuit.outputs.results import Results
+from habsuit.result_names import Row
 from habsuit.wording import area, density, fish, interval, kilometres, percent, rounded
 
 
@@ -31,7 +32,7 @@ def row_of(results: Results, name: str) -> dict[str, Any]:
     return table[table["tributary"] == name].to_dict("records")[0]
 
 
-def _fish(row: Mapping[str, Any]) -> Iterator[KeyFigure]:
+def _fish(row: Row) -> Iterator[KeyFigure]:
     low, high, published = row.get("pooled_low"), row.get("pooled_high"), row.get("population")
     if pd.notna(low) and low != high:
         best = row["pooled"]
@@ -52,7 +53,7 @@ def _quoted(hectares: float) -> str:
     return area(hectares) if hectares < 100 else rounded(hectares)
 
 
-def _habitat(row: Mapping[str, Any]) -> KeyFigure:
+def _habitat(row: Row) -> KeyFigure:
     suitable, water = row["suitable_ha"], row["water_ha"]
     detail = f"{percent(suitable / water)} of {_quoted(water)} ha of water"
     return KeyFigure("Suitable habitat", f"{_quoted(suitable)} ha", detail)

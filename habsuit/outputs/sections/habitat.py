@@ -20,6 +20,7 @@ from habsuit.outputs.render.palette import criterion_label
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections.overview import most_shown
 from habsuit.outputs.sections.record import file_name
+from habsuit.result_names import Row
 from habsuit.wording import area, percent
 
 LOVE_2015 = (
@@ -46,7 +47,7 @@ def sections(results: Results) -> list[Section | Omitted]:
     return found
 
 
-def criteria_table(results: Results, hectares: Mapping[str, Any]) -> Table:
+def criteria_table(results: Results, hectares: Row) -> Table:
     """The hectares that meet each criterion, of the river or of one tributary."""
     water = hectares["water_ha"]
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from functools import partial
 
-from habsuit.outputs.render.blocks import Block, Picture, Section, Table
+from habsuit.outputs.render.blocks import Block, Picture, Section
 from habsuit.outputs.render.charts import MOST_BARS, population_chart
 from habsuit.outputs.render.map_picture import draw_map
 from habsuit.outputs.render.map_scene import river_scene
 from habsuit.outputs.render.page import Map
 from habsuit.outputs.results import Results
-from habsuit.outputs.sections.summary import tributary_rows
+from habsuit.outputs.sections.summary import tributary_table
 from habsuit.wording import counted
 
 
@@ -35,25 +35,7 @@ def most_shown(results: Results) -> str:
 
 def _tributaries(results: Results) -> list[Block]:
     table = results.tables["tributaries"]
-    headings, rows, total = tributary_rows(results)
-    note = "The criteria overlap, so suitable hectares are fewer than their sum."
-    has_fish = bool(table.filter(["population", "pooled"]).count().any())
-    if has_fish:
-        note += " Fish are rounded, so may not add up to the total."
-    if "Fish (paper)" in headings:
-        note += " “Fish (paper)” is by the method of Love et al. (2015), for comparison."
-    if failed := results.totals.get("failed"):
-        note += f" The total lacks what could not be mapped: {', '.join(failed)}."
-    blocks: list[Block] = [
-        Table(
-            "Habitat and fish in each tributary." if has_fish else "Habitat in each tributary.",
-            headings,
-            rows,
-            total=total,
-            note=note,
-            tributaries=list(table["tributary"]),
-        )
-    ]
+    blocks: list[Block] = [tributary_table(results)]
     # With no interval the chart would only repeat that of suitable hectares.
     if "pooled_low" in table and (table["pooled_low"] < table["pooled_high"]).any():
         data = table.filter(regex="^(tributary|suitable_ha|population|pooled(_low|_high)?)$")

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 from habsuit.outputs.render.blocks import Omitted, Paragraph, Section, Table
 from habsuit.outputs.results import Results
+from habsuit.result_names import Row, TotalName
 from habsuit.wording import fish, rounded
 
 _TITLE = "How much the thresholds matter"
@@ -24,9 +24,10 @@ def sensitivity_section(results: Results) -> list[Section | Omitted]:
     if "sensitivity" not in results.tables:
         return [Omitted(_TITLE, "Use a study file, with habitat.sensitivity left on.")]
     totals = results.totals
-    keys = ["suitable_ha", *[key for key in ("pooled", "population") if key in totals][:1]]
+    fish_keys: list[TotalName] = ["pooled", "population"]
+    keys: list[TotalName] = ["suitable_ha", *[key for key in fish_keys if key in totals][:1]]
 
-    def cells(row: dict[str, Any]) -> list[str]:
+    def cells(row: Row) -> list[str]:
         shown = []
         for key, write in zip(keys, (rounded, fish), strict=False):
             change = row[key] / totals[key] - 1 if 0 < totals[key] < math.inf else math.nan

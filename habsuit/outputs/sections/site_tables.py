@@ -71,6 +71,12 @@ def hot_spots_table(summary: pd.DataFrame, confidence: int) -> Table:
     )
 
 
+def confidence_table(summary: Mapping[str, Any]) -> Table:
+    """How many places of one analysis are hot."""
+    rows = [[f"{level}%", number(summary[f"hot_{level}"], 0)] for level in (90, 95, 99)]
+    return Table("Hot places at each confidence.", ["Confidence", "Hot"], rows)
+
+
 def scales_table(summary: pd.DataFrame) -> Table:
     rows = [
         [

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import pandas as pd
 
+from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.results import Results
+from habsuit.result_names import Row, Totals
 from habsuit.wording import (
     area,
     density,
@@ -28,7 +29,7 @@ class Shown:
 
     heading: str
     key: str
-    write: Callable[[dict[str, Any]], str]
+    write: Callable[[Row], str]
 
 
 def _hectares(heading: str, key: str) -> Shown:
@@ -52,12 +53,12 @@ COLUMNS = (
 
 def shown_columns(results: Results) -> list[Shown]:
     """The columns that these results have, users' own criteria included."""
+    table = results.tables["tributaries"]
     own = [one["name"] for one in results.settings.get("habitat", {}).get("custom", ())]
     extra = [_hectares(name.replace("_", " ").capitalize(), f"{name}_ha") for name in own]
     at = [column.key for column in COLUMNS].index("suitable_ha")
-    table = results.tables["tributaries"]
     columns = [column for column in (*COLUMNS[:at], *extra, *COLUMNS[at:]) if column.key in table]
-    if "sav" not in results.inputs:
+    if "sav" not in results.inputs and not ("sav_edge_ha" in table and table["sav_edge_ha"].any()):
         columns = [column for column in columns if column.key != "sav_edge_ha"]
     if "population" in table and not results.tables["references"]["by_paper_method"].any():
         # With no Chapman counts there is no second method to show.
@@ -66,17 +67,26 @@ def shown_columns(results: Results) -> list[Shown]:
     return columns
 
 
-def tributary_rows(results: Results) -> tuple[list[str], list[list[str]], list[str]]:
-    """The headings, one row of text for each tributary, and the total row."""
-    table = results.tables["tributaries"]
-    columns = shown_columns(results)
+def tributary_table(results: Results) -> Table:
+    """One row for each tributary, and their total."""
+    table, totals, columns = results.tables["tributaries"], results.totals, shown_columns(results)
+    headings = ["Tributary", *(column.heading for column in columns)]
     rows = [
         [row["tributary"], *(column.write(row) for column in columns)]
         for row in table.to_dict("records")
     ]
-    totals = results.totals
     total = ["Total", *(c.write(totals) if c.key in totals else "" for c in columns)]
-    return ["Tributary", *(column.heading for column in columns)], rows, total
+    note = "The criteria overlap, so suitable hectares are fewer than their sum."
+    has_fish = bool(table.filter(["population", "pooled"]).count().any())
+    if has_fish:
+        note += " Fish are rounded, so may not add up to the total."
+    if any(column.key == "population" and column.heading != "Fish" for column in columns):
+        note += " “Fish (paper)” is by the method of Love et al. (2015), for comparison."
+    if failed := totals.get("failed"):
+        note += f" The total lacks what could not be mapped: {', '.join(failed)}."
+    caption = "Habitat and fish in each tributary." if has_fish else "Habitat in each tributary."
+    names = list(table["tributary"])
+    return Table(caption, headings, rows, total=total, note=note, tributaries=names)
 
 
 def headline(results: Results) -> list[str]:
@@ -97,7 +107,7 @@ def headline(results: Results) -> list[str]:
     return lines
 
 
-def fish_lines(totals: dict[str, Any], references: pd.DataFrame, noun: str = "fish") -> list[str]:
+def fish_lines(totals: Totals, references: pd.DataFrame, noun: str = "fish") -> list[str]:
     """How many fish: the estimate with its interval first, then the paper's method."""
     at = ""
     if "density_per_ha" in totals:

@@ -7,7 +7,7 @@ from habsuit.habitat.grid import Grid
 from habsuit.inputs.maps.rasters import Range, Selection
 from habsuit.outputs.files.filenames import file_stems
 from habsuit.study.context import Plan, Run, Work
-from habsuit.study.mapping import OwnCriterion, make_tasks, map_river, why_failed
+from habsuit.study.mapping import OwnCriterion, hectare_totals, make_tasks, map_river, why_failed
 from habsuit.study.task import RasterWanted
 
 
@@ -68,6 +68,6 @@ def prepare(plan: Plan) -> Work:
         results.layers |= river.layers
         results.tables |= river.tables
         results.totals |= {"complete": not failed, "failed": failed, "tributaries": len(table)}
-        results.totals |= table.filter(regex="_ha$").sum().to_dict()
+        results.totals |= hectare_totals(table)
 
     return work

@@ -229,13 +229,13 @@ def check_other_engines():
     """an engine of another version is refused, and a run with a failed tributary says so"""
     out, program = SCRATCH / "drawn", SCRATCH / "stand-in"
     saved = json.loads((out / "results.json").read_text())
-    saved["totals"]["complete"] = False
+    saved["totals"]["complete"], saved["headline"] = False, ["INCOMPLETE"]
     (out / "results.json").write_text(json.dumps(saved))
     said = []
     for version in ("0.0.1", saved["versions"]["habsuit"]):
         program.write_text(
             f'#!/bin/sh\n[ "$1" = --version ] && echo habsuit {version} && exit\n'
-            "printf 'A table\\n\\nINCOMPLETE\\nWhere\\n'; exit 1\n"
+            "echo A table; exit 1\n"
         )
         program.chmod(0o755)
         with mock.patch.dict(os.environ, HABSUIT_ENGINE=str(program)):
