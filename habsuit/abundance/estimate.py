@@ -23,7 +23,8 @@ class Estimate:
 
     It refers either to a ``stream`` whose hectares come from the habitat map, or to ``area_ha``
     hectares, which ``per`` says are suitable habitat or all water. Where the data set no upper
-    limit, ``high`` is infinite, and so is ``n`` if they favour no finite number.
+    limit, ``high`` is infinite, and so is ``n`` if they favour no finite number. ``year`` is the
+    calendar year that it refers to, or None if it is undated or pools several.
 
     >>> print(Estimate(237.2, low=108.3, high=864.1, method="pooled", stream="Chopawamsic"))
     Chopawamsic: 237 fish (95% interval 108–864), pooled
@@ -38,7 +39,13 @@ class Estimate:
     area_ha: float | None = field(default=None, kw_only=True)
     per: Literal["suitable", "water"] = field(default="suitable", kw_only=True)
     capture_probability: float | None = field(default=None, kw_only=True)
+    year: int | None = field(default=None, kw_only=True)
     _likelihood: Callable[[Floats], Floats] | None = field(
+        default=None, kw_only=True, repr=False, compare=False
+    )
+    # For each draw of an error that several estimates share, such as a calibration's, the
+    # logarithm of the factor by which it moves this one. Estimates with one key share their draws.
+    _shared_error: tuple[str, Floats] | None = field(
         default=None, kw_only=True, repr=False, compare=False
     )
 

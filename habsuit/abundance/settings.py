@@ -76,6 +76,14 @@ class AbundanceSettings(Settings):
     """How much creeks are expected to differ in density (SD over mean). 0 makes them all equal."""
     learn_cv: bool = True
     """Let the reference creeks revise between_creek_cv. If false it is taken as known."""
+    within_creek_cv: float = Field(default=1.0, ge=0, le=3)
+    """How much single hectares of one creek differ in density (SD over mean). It widens the
+    interval of a creek that was surveyed in part."""
+    use_catch_rates: bool = True
+    """Let catch per hour inform the creeks that were fished but have no estimate of their own."""
+    catchability_cv: float = Field(default=0.3, gt=0, le=1.5)
+    """How much catch per hour is expected to differ between creeks of equal density (SD over
+    mean). The reference creeks revise it."""
     groups: dict[str, list[str]] = Field(default={}, examples=[{"Brackish": ["A Creek", "B Run"]}])
     """Groups of tributaries, each taking its density from its own reference creeks."""
     removal_share: float = Field(default=0.7, gt=0, lt=1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -54,7 +54,8 @@ def estimate_streams(
                 )
             continue
         for year, some in rows.groupby("year"):
-            last = pooled[name] = pooled_estimate(some, truncated=truncated, stream=name)
+            estimate = pooled_estimate(some, truncated=truncated, stream=name)
+            last = pooled[name] = replace(estimate, year=int(year))
             years.append((name, year, some["recaptured"].sum(), last.n, last.low, last.high))
         notes.info(
             f"Its pooled estimate is that of {year}, its latest year.",
