@@ -13,6 +13,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Literal, Self
 
+from habsuit.accounts import TableAccount
+
 _subject: ContextVar[str | None] = ContextVar("subject", default=None)
 
 
@@ -98,6 +100,10 @@ class Note:
 
 class Notes(list[Note]):
     """The notes of one run, in the order they arose and without repeats."""
+
+    def __init__(self, notes: Iterable[Note] = ()) -> None:
+        super().__init__(notes)
+        self.tables: dict[str, TableAccount] = {}  # the account of each table that was read
 
     def warn(
         self, text: str, tributary: str | None = None, *, code: str, about: str | None = None

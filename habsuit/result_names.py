@@ -84,6 +84,8 @@ TotalName: TypeAlias = Literal[
     "suitable_ha",
     "sav_ha",
     "detached_ha",
+    # the account of each table that was read
+    "tables_read",
     # steps that keep a dictionary of their own
     "occurrence",
     "markrecap",
