@@ -25,7 +25,11 @@ _CURVE_POINTS = 41
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Draws of the coefficients of logit capture probability."""
+    """Draws of the coefficients of logit capture probability.
+
+    logit p is the sum of coefficients × terms, in covariates centred on the trial (Lyon et al.
+    2014).
+    """
 
     species: tuple[str, ...]
     terms: tuple[Term, ...]

@@ -14,6 +14,10 @@ from habsuit.units import Floats, Ints
 def information_criteria(by_history: Floats, at_mean: float) -> dict[str, float]:
     """DIC and WAIC, from draws × histories of log likelihood, and its total at the mean draw.
 
+    With D the deviance, DIC = mean D + pD, and pD = mean D − D at the mean draw (Spiegelhalter et
+    al. 2002). WAIC = −2 Σ (log mean likelihood − var log likelihood), over histories (Watanabe
+    2010).
+
     Positions are summed out, so these score the parameters alone. The paper's DIC is conditional
     on sampled positions, and its values cannot be compared with these.
     """

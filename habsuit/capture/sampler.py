@@ -134,7 +134,10 @@ def by_chance(model: CandidateModel, draws: Floats) -> tuple[Floats, Floats]:
 
 
 def r_hat(draws: Floats) -> Floats:
-    """The rank-normalised split R-hat: the worse of that for location and that for spread."""
+    """The rank-normalised split R-hat: the worse of that for location and that for spread.
+
+    It is defined by Vehtari et al. (2021).
+    """
     folded = np.abs(draws - np.median(draws, axis=(0, 1)))
     return np.maximum(*(split_gelman_rubin(_normal_scores(x)) for x in (draws, folded)))
 

@@ -15,7 +15,10 @@ _SAME = 9  # decimals to which two estimates agree if they are one
 
 
 def logit_interval(estimate: ArrayLike, se: ArrayLike) -> tuple[Floats, Floats]:
-    """For a probability."""
+    """For a probability.
+
+    The limits are expit(logit p ± 1.96 se / (p (1 − p))), by the delta method.
+    """
     value = np.asarray(estimate, dtype=float)
     with np.errstate(all="ignore"):
         reach = _Z * np.asarray(se) / (value * (1 - value))
@@ -23,7 +26,10 @@ def logit_interval(estimate: ArrayLike, se: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def log_interval(estimate: ArrayLike, se: ArrayLike) -> tuple[Floats, Floats]:
-    """Log-normal, for a positive number such as sigma."""
+    """Log-normal, for a positive number such as sigma.
+
+    The limits are x / C and x C, with C = exp(1.96 √ln(1 + (se / x)²)) (Burnham et al. 1987).
+    """
     value = np.asarray(estimate, dtype=float)
     with np.errstate(all="ignore"):
         factor = np.exp(_Z * np.sqrt(np.log1p((np.asarray(se) / value) ** 2)))

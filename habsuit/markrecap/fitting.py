@@ -123,6 +123,8 @@ def coefficients(fit: Fit) -> pd.DataFrame:
 def abundance(fit: Fit, histories: Histories) -> pd.DataFrame:
     """The fish available in each period, in all (group "") and in each group.
 
+    This is the estimator of Huggins (1989), where p* is the chance of any capture in the period.
+
     N is the sum of 1/p* over the fish caught. Its variance is the sum of (1 − p*)/p*², for
     which fish happened to be caught, plus the delta method's, for the estimation of p*.
     """

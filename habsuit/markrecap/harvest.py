@@ -22,6 +22,8 @@ def count_from_weight(
 ) -> Floats:
     """A straight line, except that a catch of no weight holds no fish.
 
+    Fabrizio et al. (2018) fitted fish = 64.889 + 1.223 × pounds.
+
     >>> count_from_weight([0, 1000], Notes()).tolist()
     [0.0, 1287.889]
     """

@@ -42,7 +42,11 @@ class MedianCHat:
 def median_c_hat(
     fit: Fit, seed: int, replicates: int = 25, progress: Progress = silently
 ) -> MedianCHat:
-    """Simulate at a grid of c, refit, and regress "fits worse than the data" on log c."""
+    """Simulate at a grid of c, refit, and regress "fits worse than the data" on log c.
+
+    ĉ is where that logistic curve is one half: Program MARK's procedure, as Fabrizio et al. (2018)
+    used it.
+    """
     structure, rng = fit.likelihood.structure, np.random.default_rng(seed)
     if structure.continuous:
         raise InputError(

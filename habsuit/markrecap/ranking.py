@@ -17,6 +17,8 @@ NEGLIGIBLE_WEIGHT = 0.1  # that models may hold in which a quantity is not sound
 def qaicc(neg2logl: ArrayLike, k: ArrayLike, n: int, c_hat: float = 1.0) -> Floats:
     """AICc where ĉ is 1. It is infinite where there are too few data for k parameters.
 
+        QAICc = −2 log L / ĉ + 2k + 2k (k + 1) / (n − k − 1)
+
     >>> float(qaicc(100, k=3, n=28, c_hat=2))
     57.0
     """
@@ -26,7 +28,10 @@ def qaicc(neg2logl: ArrayLike, k: ArrayLike, n: int, c_hat: float = 1.0) -> Floa
 
 
 def akaike_weights(criterion: Floats) -> Floats:
-    """A model without a finite criterion has no weight."""
+    """A model without a finite criterion has no weight.
+
+    The others have exp(−Δ / 2), scaled to sum to 1, where Δ is the excess over the best model.
+    """
     usable = np.isfinite(criterion)
     if not usable.any():
         return np.zeros(len(criterion))

@@ -32,6 +32,9 @@ def sigma_of(link: Floats) -> Floats:
 class Patterns:
     """The distinct runs of hits and misses within periods, each worked out once.
 
+    A run has the probability ∫ Π p(z)^y (1 − p(z))^(1 − y) φ(z) dz, where logit p(z) = logit p + σ
+    z, and c takes the place of p after a first capture (White and Cooch 2017).
+
     For each period and history (in that order) there is the number of a pattern: ``seen`` is
     what happened, and ``missed`` is no capture at all.
     """

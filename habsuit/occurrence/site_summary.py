@@ -46,7 +46,11 @@ def site_summary(sites: pd.DataFrame) -> pd.DataFrame:
 
 
 def sav_odds(sites: pd.DataFrame) -> pd.DataFrame:
-    """Capture sites near SAV divided by the rest, with an exact binomial 95% interval."""
+    """Capture sites near SAV divided by the rest, with an exact binomial 95% interval.
+
+    The limits of the share p are Clopper and Pearson's, and the odds are p / (1 − p) (Love et al.
+    2015, Figure 3).
+    """
     rows = []
     for row, group in _capture_groups(sites):
         near = int(group["near_sav"].sum())

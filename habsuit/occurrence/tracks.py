@@ -79,6 +79,8 @@ def draw_absences(
 ) -> tuple[Floats, int]:
     """The centre of one plot in each equal stretch of a track, and how many stretches have none.
 
+    Love et al. (2015) drew one plot of 78.5 m² for each kilometre, within 30 m of the track.
+
     A plot is a disc whose centre is in the water, at most ``within_m`` to either side of the
     track, and which holds no capture.
     """

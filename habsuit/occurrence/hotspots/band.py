@@ -27,7 +27,13 @@ _PEAK_Z = 1.65
 
 
 class Correlogram:
-    """Row-standardised Moran's I among the ``core`` places, at each band of some links."""
+    """Row-standardised Moran's I among the ``core`` places, at each band of some links.
+
+        I = (n / Σ w) Σ w(i, j) d(i) d(j) / Σ d(i)²
+
+    where d is a value less the mean (Moran 1950). Its z takes the mean, −1 / (n − 1), and the
+    variance under randomisation (Cliff and Ord 1981).
+    """
 
     def __init__(self, links: Links, core: Bools) -> None:
         self._links, self._core = links, core
@@ -62,7 +68,12 @@ class Correlogram:
 
 
 class BandSearch:
-    """The bands that might be chosen for some places, and the rule that chooses among them."""
+    """The bands that might be chosen for some places, and the rule that chooses among them.
+
+    The rule is that of the optimised hot-spot analysis which Love et al. (2015) ran in ArcGIS, as
+    far as it is documented: the first peak of Moran's z, or else the mean distance to a K-th
+    neighbour.
+    """
 
     def __init__(
         self, xy: Floats, outliers: Bools, water: Geometry | None, settings: HotSpotSettings

@@ -34,6 +34,9 @@ def nearest_distances(xy: Floats, outlier_sd: float) -> tuple[Floats, Bools]:
 def cell_side_m(distances: Floats) -> float:
     """The cell size that suits some nearest-neighbour distances.
 
+    With A their mean and M their median, it is max(A, M) × max(2, max(A, M) / min(A, M)), after the
+    optimised hot-spot analysis of ArcGIS.
+
     >>> cell_side_m(np.array([4.0, 4.0, 7.0])), cell_side_m(np.array([1.0, 1.0, 10.0]))
     (10.0, 16.0)
     """
@@ -42,6 +45,10 @@ def cell_side_m(distances: Floats) -> float:
 
 
 def standard_distance_m(xy: Floats) -> float:
+    """How far points lie from their centre.
+
+    It is √(var x + var y).
+    """
     return float(np.sqrt(xy.var(axis=0).sum()))
 
 

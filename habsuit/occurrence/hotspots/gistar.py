@@ -13,7 +13,13 @@ _MOST_LINKS_IN_GRAPH = 3_000_000  # libpysal needs about 100 bytes for each
 
 
 def gi_star(values: Floats, links: Links, position: int) -> tuple[Floats, Ints]:
-    """Each place's z and its number of neighbours. z is NaN where all places are neighbours."""
+    """Each place's z and its number of neighbours. z is NaN where all places are neighbours.
+
+        z = (Σ x over the w neighbours − w x̄) / (s √(w (n − w) / (n − 1)))
+
+    where x̄ and s are the mean and SD of all n places (Ord and Getis 1995, as Love et al. 2015 used
+    it).
+    """
     neighbours = links.sum_at(position, np.ones(len(values))) + 1
     standard = standardised(values)
     if neighbours.sum() > _MOST_LINKS_IN_GRAPH:
@@ -42,7 +48,10 @@ def z_of_sums(sums: Floats, neighbours: Floats) -> Floats:
 
 
 def false_discovery_p(p: Floats) -> Floats:
-    """Benjamini and Hochberg's adjusted p-values."""
+    """Benjamini and Hochberg's adjusted p-values.
+
+    For the i-th smallest of m, it is the least m p(j) / j over j ≥ i (Benjamini and Hochberg 1995).
+    """
     adjusted, tested = np.full(len(p), np.nan), ~np.isnan(p)
     adjusted[tested] = scipy.stats.false_discovery_control(p[tested])
     return adjusted

@@ -25,6 +25,8 @@ LEAST_OF_EACH = 5  # presences, and absences
 def separated_sites(terms: Floats, present: Bools) -> tuple[Bools, Floats]:
     """The sites that can be foretold perfectly, and a direction of the coefficients that does so.
 
+    This is separation, as Albert and Anderson (1984) defined it.
+
     Along such a direction no site fits worse and these fit ever better, so the likelihood has no
     peak. Finding one is a linear programme. The terms should be of similar size.
     """
@@ -103,7 +105,13 @@ class ProbitModel:
 
 
 def fit_probit(sites: pd.DataFrame, predictors: Predictors) -> ProbitModel:
-    """Fit sites that lack no predictor. Trouble becomes the model's status, not an error."""
+    """Fit sites that lack no predictor. Trouble becomes the model's status, not an error.
+
+        P(present) = Φ(b0 + b1 U + b2 M + b3 U M + b4 [any SAV] + b5 [complete SAV])
+
+    U and M are the arcsine square roots of the upstream and mid-channel indices (Love et al. 2015,
+    Table 3). The user's own predictors are added to the sum.
+    """
     present = sites["present"].to_numpy(bool)
     counts = int(present.sum()), int((~present).sum())
     if min(counts) < LEAST_OF_EACH:

@@ -29,7 +29,11 @@ def block_side_m(xy: Floats, folds: int) -> float:
 def block_folds(
     xy: Floats, present: Bools, absent: Bools, side_m: float, folds: int, rng: np.random.Generator
 ) -> Ints:
-    """Each place's fold. Blocks are dealt out so as to share presences and absences evenly."""
+    """Each place's fold. Blocks are dealt out so as to share presences and absences evenly.
+
+    Neighbouring sites are alike, so folds of single sites would flatter a model (Roberts et al.
+    2017).
+    """
     block = _blocks(xy, side_m)
     kinds = present, absent, ~present & ~absent
     shares = np.stack([np.bincount(block, kind) / max(kind.sum(), 1) for kind in kinds], axis=1)
@@ -50,6 +54,8 @@ def _blocks(xy: Floats, side_m: float) -> Ints:
 def auc(predicted: Floats, present: Bools) -> float:
     """The chance that a presence is ranked above an absence. Ties count half.
 
+    It is the Mann–Whitney U ÷ (presences × absences) (Hanley and McNeil 1982).
+
     >>> auc(np.array([0.1, 0.4, 0.35, 0.8]), np.array([False, False, True, True]))
     0.75
     """
@@ -62,7 +68,10 @@ def auc(predicted: Floats, present: Bools) -> float:
 
 
 def tss(predicted: Floats, present: Bools, cutoff: float) -> float:
-    """The true skill statistic: sensitivity + specificity − 1."""
+    """The true skill statistic: sensitivity + specificity − 1.
+
+    Both are taken at one cutoff (Allouche et al. 2006).
+    """
     if present.all() or not present.any():
         return np.nan
     return float((predicted[present] >= cutoff).mean() - (predicted[~present] >= cutoff).mean())
@@ -80,6 +89,8 @@ def best_cutoff(predicted: Floats, present: Bools) -> float:
 
 def boyce(at_presences: Floats, at_background: Floats) -> float:
     """The continuous Boyce index: do presences grow commoner as predictions rise?
+
+    The index is that of Hirzel et al. (2006).
 
     It is the rank correlation between predictions and the ratio of presences to background, in
     overlapping windows a tenth as wide as the background's range.
