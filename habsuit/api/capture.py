@@ -196,9 +196,10 @@ def fit(
     """Fit the model of Lyon et al. (2014) to a trial. This needs the ``[bayes]`` extra.
 
     Each capture formula is fitted with each movement formula, and the fits are ranked and averaged
-    by DIC. With none given, the paper's best model is fitted. A fish may go ``outside_segments``
-    beyond each end of the reach. ``draws`` is for each chain, and grows up to fourfold while the
-    chains disagree. ``simulated`` labels the calibration and all that comes of it.
+    by DIC. With none given, a simpler form of the paper's is fitted. A fish may go
+    ``outside_segments`` beyond each end of the reach. ``draws`` is for each chain, and grows up to
+    fourfold while the chains disagree.
+    ``simulated`` labels the calibration and all that comes of it.
     """
     settings = FitSettings.of(
         {

@@ -9,7 +9,8 @@ from pydantic import Field, field_validator
 from habsuit.capture.terms import parse
 from habsuit.settings import Settings
 
-# The first model of Lyon et al.'s Table 4, and the movement model that all of theirs share.
+# The top models of Lyon et al.'s Table 4 made one, with an interaction that all species share; and
+# the movement model that all of theirs have.
 PAPER_CAPTURE = (
     "species + species:length + species:length^2 + species:radio + wood + secchi + conductivity"
     " + length:wood"
@@ -23,7 +24,8 @@ class FitSettings(Settings):
     capture_models: tuple[str, ...] = Field(
         default=(), examples=[["species + secchi", "species + species:length^2 + secchi"]]
     )
-    """Formulas for capture probability, to be ranked and averaged. With none, the paper's best."""
+    """Formulas for capture probability, to be ranked and averaged. With none, a simpler form of
+    the paper's."""
     movement_models: tuple[str, ...] = Field(default=(), examples=[[PAPER_MOVEMENT]])
     """Formulas for drift along the river. Each is fitted with every capture formula."""
     outside_segments: int = Field(default=4, ge=0, le=100)

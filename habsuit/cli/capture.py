@@ -70,7 +70,7 @@ def fit(
         _option(
             metavar="FORMULA",
             help='Of capture, such as "species + secchi". Repeat it to rank and average several. '
-            "With none, the paper's best model.",
+            "With none, a simpler form of the paper's.",
         ),
     ] = None,
     movement: Annotated[

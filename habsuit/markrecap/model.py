@@ -90,6 +90,9 @@ NAMED: dict[str, tuple[Design, dict[str, str]]] = {
     "cjs": ("cjs", {}),
     "robust": ("robust", {"c": "1"}),
     "barker-robust": ("barker-robust", {"c": "1"}),
+    # With c = p, as in M0 and in every model of Fabrizio et al. (2018).
+    "robust-M0": ("robust", {}),
+    "barker-robust-M0": ("barker-robust", {}),
 }
 
 

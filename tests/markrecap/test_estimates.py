@@ -24,6 +24,16 @@ PETERSEN = {"10": 80, "01": 40, "11": 20}
 THREE = {"100": 40, "010": 30, "001": 35, "110": 12, "101": 15, "011": 11, "111": 6}
 
 
+def test_the_robust_design_is_named_with_and_without_c_equal_to_p():
+    counts = {"1100": 9, "1001": 7, "0110": 6, "1000": 30, "0100": 22, "0011": 8, "0001": 25}
+    table = pd.DataFrame({"ch": list(counts), "freq": list(counts.values())})
+    histories = markrecap.read_histories(table, design="robust", secondaries=[2, 2])
+    named = markrecap.fit(histories, ["robust", "robust-M0"]).models.set_index("model")
+    by_hand = markrecap.fit(histories, Model(c="p")).models
+    assert named["k"]["robust"] == named["k"]["robust-M0"] + 1
+    assert named["neg2logl"]["robust-M0"] == pytest.approx(by_hand["neg2logl"][0])
+
+
 def test_two_occasions_give_petersens_estimate_and_its_variance():
     (n,) = markrecap.fit(closed(PETERSEN), "Mt").abundance.to_dict("records")
     assert n["estimate"] == pytest.approx(100 * 60 / 20)
