@@ -7,7 +7,7 @@ import re
 import textwrap
 from typing import Any
 
-from pydantic_core import to_jsonable_python
+from pydantic import TypeAdapter
 
 from habsuit.inputs.source import Source
 from habsuit.settings import Settings
@@ -30,7 +30,7 @@ def _section(group: type[Settings], prefix: str) -> list[str]:
             later += _section(kind, f"{prefix}{name}.")
         else:
             value = field.examples[0] if field.examples else field.default
-            setting = f"{name} = {_toml(to_jsonable_python(value))}"
+            setting = f"{name} = {_toml(TypeAdapter(Any).dump_python(value, mode='json'))}"
             lines += [
                 *_comment(field.description),
                 setting if field.is_required() else f"#{setting}",

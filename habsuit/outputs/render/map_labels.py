@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 import shapely
-from PIL import ImageFont
+from matplotlib.font_manager import get_font
 
 from habsuit.outputs.render.figures import font_file
 from habsuit.outputs.render.map_frame import WIDTH, Frame
@@ -86,7 +85,7 @@ def _place(
 
 def _candidates(own: Geometry, text: str, frame: Frame) -> Geometries:
     """Boxes the size of the text, in rings round a tributary and inside the map."""
-    half = np.array([_font().getlength(text) / 2 + 2, SIZE / 2 + 2])
+    half = np.array([_width(text) / 2 + 2, SIZE / 2 + 2])
     angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
     ways = np.stack([np.cos(angles), np.sin(angles)], axis=1)
     reach = shapely.minimum_bounding_radius(own) + 90
@@ -97,7 +96,9 @@ def _candidates(own: Geometry, text: str, frame: Frame) -> Geometries:
     return shapely.box(*low[inside].T, *high[inside].T)
 
 
-@cache
-def _font() -> ImageFont.FreeTypeFont:
-    """The figures' font, which is wider than those that browsers choose."""
-    return ImageFont.truetype(font_file(), SIZE)
+def _width(text: str) -> float:
+    """In the figures' font, which is wider than those that browsers choose."""
+    font = get_font(font_file())
+    font.set_size(SIZE, 72)
+    glyphs = (font.load_glyph(font.get_char_index(ord(letter))) for letter in text)
+    return sum(glyph.linearHoriAdvance for glyph in glyphs) / 2**16  # from fixed point

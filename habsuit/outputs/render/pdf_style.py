@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from functools import cache
+from html import escape
 from typing import Any
-from xml.sax.saxutils import escape
 
 from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import LETTER
@@ -39,13 +39,13 @@ def style(size: float, **options: Any) -> ParagraphStyle:
 
 def text(words: object, look: ParagraphStyle, bullet: str | None = None) -> Paragraph:
     """A paragraph in which nothing is read as markup."""
-    return Paragraph(escape(str(words)), look, bulletText=bullet)
+    return Paragraph(escape(str(words), quote=False), look, bulletText=bullet)
 
 
 def caption(words: str, look: ParagraphStyle) -> Paragraph:
     """A caption with its number in bold."""
     number, _, rest = words.partition(". ")
-    return Paragraph(f"<b>{escape(number)}.</b> {escape(rest)}", look)
+    return Paragraph(f"<b>{escape(number, quote=False)}.</b> {escape(rest, quote=False)}", look)
 
 
 TITLE = style(20, fontName=BOLD, textColor=DEEP, leading=25, spaceAfter=8)

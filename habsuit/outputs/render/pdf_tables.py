@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from html import escape
 from typing import Any
-from xml.sax.saxutils import escape
 
 import numpy as np
 from reportlab import platypus
@@ -87,7 +87,7 @@ def _grid(
         is_link = at == 0 and 0 < number <= len(table.tributaries)
         if not is_link and stringWidth(cell, font, size) <= widths[at] - 2 * _PAD:
             return cell  # far quicker to set than a paragraph
-        markup = escape(cell)
+        markup = escape(cell, quote=False)
         if is_link:
             markup = f'<a href="#{anchors[table.tributaries[number - 1]]}">{markup}</a>'
         side = TA_LEFT if at < table.text_columns else TA_RIGHT
