@@ -1,6 +1,17 @@
-"""Plane geometry that shapely lacks, or spells awkwardly."""
+"""Plane geometry that shapely lacks, or spells awkwardly, and overlays that cannot fail.
+
+Floating-point overlay can fail, or return an invalid polygon that makes the next one fail.
+Snap-rounding, which puts every vertex and crossing on a grid, cannot (Hobby 1999, Computational
+Geometry 13:199-214), but takes three times as long and moves vertices. So `union`,
+`intersection`, `difference` and `buffered` repair what they are given, check what they return,
+and snap-round only if the exact result does not pass.
+"""
 
 from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import shapely
@@ -8,6 +19,7 @@ import shapely
 from habsuit.units import Floats, Geometries, Geometry, Ints
 
 TOUCH_M = 0.03  # things this close are taken to touch
+_GRID_M = 2.0**-14  # 0.06 mm: a power of two is exact, and this is far above rounding at 10,000 km
 
 
 def parts_of(geometry: Geometry | Geometries, dimension: int) -> Geometries:
@@ -33,25 +45,92 @@ def as_lines(geometry: Geometry | Geometries) -> Geometry:
 
 
 def repaired(area: Geometry | Geometries) -> Geometry | Geometries:
-    """Valid polygons that cover what the given ones enclose."""
-    return shapely.make_valid(area, method="structure", keep_collapsed=False)
+    """Valid polygons that cover what the given ones enclose. Valid ones come back as they are."""
+    shapes = np.array(area, dtype=object)
+    flat = shapes.reshape(-1)
+    for at in np.flatnonzero(~shapely.is_valid(flat) & ~shapely.is_missing(flat)):
+        flat[at] = _repair(flat[at])
+    return shapes[()]
+
+
+def _repair(area: Geometry) -> Geometry:
+    with suppress(shapely.errors.GEOSException):
+        mended = shapely.make_valid(area, method="structure", keep_collapsed=False)
+        if mended.is_valid:
+            return mended
+    return _rebuilt(area)
+
+
+def _rebuilt(area: Geometry) -> Geometry:
+    """Of the faces into which its snap-rounded rings cut the plane, those that an area covers."""
+    parts = parts_of(area, 2)
+    # Degrees are repaired too, so this grid follows the size of the coordinates.
+    grid = 2.0 ** (np.frexp(np.abs(area.bounds).max())[1] - 38)
+    edges = shapely.union_all(shapely.boundary(parts), grid_size=grid)
+    faces = parts_of(shapely.polygonize(parts_of(edges, 1)), 2)
+    x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+    covered = shapely.contains_xy(parts[:, None], x, y).any(axis=0)
+    return as_area(shapely.union_all(faces[covered], grid_size=grid))
+
+
+def _checked(overlay: Callable[..., Geometry], *shapes: Geometry | Geometries) -> Geometry:
+    """An overlay's valid result: exact if that passes, and otherwise snap-rounded."""
+    valid = [repaired(shape) for shape in shapes]
+    with suppress(shapely.errors.GEOSException):
+        exact = overlay(*valid)
+        if shapely.is_valid(exact).all():
+            return exact
+    return repaired(overlay(*valid, grid_size=_GRID_M))
+
+
+def union(areas: Geometries | Sequence[Geometry]) -> Geometry:
+    """The valid MultiPolygon that some areas cover. Coordinates are metres, here and below."""
+    shapes = np.array(areas, dtype=object)
+    apart = as_area(shapes)  # valid only if they neither overlap nor abut
+    return apart if apart.is_valid else as_area(_checked(shapely.union_all, shapes))
+
+
+def intersection(area: Geometry, other: Geometry) -> Geometry:
+    """The valid MultiPolygon that two areas share."""
+    return as_area(_checked(shapely.intersection, area, other))
+
+
+def difference(area: Geometry, other: Geometry) -> Geometry:
+    """The valid MultiPolygon of one area outside another."""
+    return as_area(_checked(shapely.difference, area, other))
+
+
+def shared_m2(areas: Geometries, others: Geometry | Geometries) -> Floats:
+    """The area that each polygon shares with its counterpart."""
+    return shapely.area(_checked(shapely.intersection, areas, others))
+
+
+def lines_within(lines: Geometry, area: Geometry) -> Geometry:
+    """The MultiLineString of the stretches of some lines that lie in an area."""
+    return as_lines(_checked(shapely.intersection, lines, area))
+
+
+def buffered(shape: Geometry, distance_m: float, **style: Any) -> Geometry:
+    """The valid MultiPolygon of a shape grown or shrunk. ``style`` is as in `shapely.buffer`."""
+    return as_area(
+        repaired(shapely.buffer(repaired(shape), distance_m, **{"quad_segs": 16} | style))
+    )
 
 
 def dissolve(areas: Geometries) -> Geometry:
     """The union of polygons, without the hairline gaps that reprojection opens between them."""
-    whole = shapely.union_all(areas)
+    whole = union(areas)
     one, other = shapely.STRtree(areas).query(areas, "dwithin", distance=TOUCH_M)
     neighbours = np.unique(one[one != other])
     if not len(neighbours):
-        return as_area(whole)
-    joined = shapely.union_all(areas[neighbours])
-    grown = joined.buffer(TOUCH_M, join_style="mitre")
-    closed = grown.buffer(-TOUCH_M, join_style="mitre")
+        return whole
+    joined = union(areas[neighbours])
+    closed = buffered(buffered(joined, TOUCH_M, join_style="mitre"), -TOUCH_M, join_style="mitre")
     # Growing and shrinking moves every vertex by a rounding error. Keep the exact union
     # unless a gap was really closed.
     if joined.length - closed.length < 10 * TOUCH_M:
-        return as_area(whole)
-    return as_area(shapely.union_all([closed, *np.delete(areas, neighbours)]))
+        return whole
+    return union([closed, *np.delete(areas, neighbours)])
 
 
 def segments_of(lines: Geometry | Geometries) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from habsuit.channel.shore import triangulate
-from habsuit.planar import as_area, cross, norm, repaired
+from habsuit.planar import cross, difference, norm, repaired, union
 from habsuit.units import Floats, Geometries, Geometry, Ints
 
 _PRECISION_M = 0.02
@@ -86,8 +86,9 @@ def _enclosed(rings: Geometries) -> Geometry:
     pieces = []
     for shell, area in zip(shapes[signed_area < 0], -signed_area[signed_area < 0], strict=True):
         near = holes.query(shell)
-        pieces.append(shell - shapely.union_all(holes.geometries[near[hole_area[near] < area]]))
-    return as_area(shapely.disjoint_subset_union_all(pieces))
+        within = holes.geometries[near[hole_area[near] < area]]
+        pieces.append(difference(shell, union(within)) if len(within) else shell)
+    return union(pieces)
 
 
 def _refined(

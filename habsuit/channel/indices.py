@@ -11,7 +11,7 @@ from habsuit.channel.mid_channel import MidChannel
 from habsuit.channel.tributary import Outline, Tributary
 from habsuit.channel.water_distance import WaterDistance
 from habsuit.errors import InputError
-from habsuit.planar import as_area, parts_of
+from habsuit.planar import as_area, difference, parts_of
 from habsuit.units import Floats, Geometry
 
 
@@ -46,7 +46,7 @@ class Channel:
 
     def span_m(self, area: Geometry) -> tuple[float, float] | None:
         """The least and greatest distance from the mouth in some water; None if all is detached."""
-        connected = as_area(area.difference(self.detached))
+        connected = difference(area, self.detached)
         if connected.is_empty:
             return None
         distances = self.along.at(shapely.get_coordinates(connected.segmentize(2.0)))

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from habsuit.channel.shore import SegmentIndex
-from habsuit.planar import TOUCH_M, lengths, norm, segments_of, subdivide
+from habsuit.planar import TOUCH_M, buffered, lengths, norm, segments_of, subdivide
 from habsuit.units import Bools, Floats, Geometry
 
 _ANGLES = np.arange(8) * np.pi / 4
@@ -25,7 +25,7 @@ class LineOfSight:
             segments = subdivide(segments, pieces)
         self.centre = SegmentIndex(segments)
         self._clearance = radius - lengths(segments) / 2
-        self._walls = water.buffer(TOUCH_M, join_style="mitre").boundary
+        self._walls = buffered(water, TOUCH_M, join_style="mitre").boundary
         shapely.prepare(self._walls)
 
     def distance_m(self, xy: Floats, to_shore: Floats, feet: Floats) -> Floats:

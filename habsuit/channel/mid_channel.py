@@ -12,7 +12,7 @@ from habsuit.channel.line_of_sight import LineOfSight
 from habsuit.channel.medial_axis import medial_axis
 from habsuit.channel.shore import LONGEST_STEP_M, SegmentIndex, sample_shore
 from habsuit.channel.tributary import Outline
-from habsuit.planar import as_area, as_lines, lengths, norm, subdivide
+from habsuit.planar import as_lines, difference, lengths, norm, subdivide
 from habsuit.units import Floats, Geometry
 
 _MOUTH_STEPS = 64
@@ -65,7 +65,7 @@ class MidChannel:
             np.concatenate([guess, values]),
             self._outline.water,
         )
-        return as_area(self._outline.water.difference(offshore))
+        return difference(self._outline.water, offshore)
 
     def _axis_points(self) -> Floats:
         """Points on the medial axis, about a quarter of the half-width apart."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from habsuit.channel.least_sizes import LeastSizes
 from habsuit.planar import TOUCH_M, as_area, as_lines, repaired, segments_of
 from habsuit.units import Bools, Floats, Geometry
 
@@ -27,6 +28,7 @@ class Tributary:
     water: Geometry
     mouth: Geometry
     seams: Geometry = field(default_factory=shapely.MultiLineString)
+    least: LeastSizes = field(default_factory=LeastSizes)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import shapely
 from habsuit.channel.contour import find_zeros
 from habsuit.channel.shortest_paths import funnels_from_mouth
 from habsuit.channel.tributary import Outline
-from habsuit.planar import TOUCH_M, as_area, cross, norm, parts_of
+from habsuit.planar import TOUCH_M, cross, difference, norm, parts_of, union
 from habsuit.units import Floats, Geometry, Ints
 
 
@@ -72,10 +72,10 @@ class WaterDistance:
         far = ceiling > distance_m
         area = shapely.coverage_union_all(self._triangles[far])
         if not area.is_valid:  # triangles that meet only at a corner
-            area = shapely.union_all(self._triangles[far])
+            area = union(self._triangles[far])
         divided = np.flatnonzero(np.isin(self._funnels.triangle, np.flatnonzero(far)))
         divided = divided[floor[self._funnels.triangle[divided]] < distance_m]
-        return as_area(area.difference(self._nearer(divided, distance_m)))
+        return difference(area, self._nearer(divided, distance_m))
 
     def _nearer(self, funnels: Ints, distance_m: float) -> Geometry:
         """The parts of some funnels' triangles that are within a distance. Each is convex."""
@@ -99,7 +99,7 @@ class WaterDistance:
         xy = np.concatenate([rims[excess < 0], zeros])[order]
         owner = np.unique(owner[order], return_inverse=True)[1]
         hulls = shapely.convex_hull(shapely.multipoints(xy, indices=owner))
-        return shapely.union_all(shapely.buffer(hulls, 1e-3, join_style="mitre"))
+        return union(shapely.buffer(hulls, 1e-3, join_style="mitre"))
 
     @cached_property
     def _index(self) -> shapely.STRtree:

@@ -47,7 +47,7 @@ def variants(criteria: Criteria) -> list[tuple[str, Criteria]]:
 
 def overlay_name_problem(overlays: Sequence[tuple[str, bool]]) -> str | None:
     """What is wrong with the names of a user's own criteria, each given with whether it adds."""
-    taken = {*BITS, "water", "suitable", "sav", "detached", "density_per"}
+    taken = {*BITS, "water", "suitable", "sav", "detached", "density_per", "creek_suitable"}
     for name, _ in overlays:
         if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name) or name in taken:
             return (

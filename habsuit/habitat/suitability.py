@@ -11,7 +11,7 @@ from habsuit.channel.indices import Channel
 from habsuit.errors import InputError
 from habsuit.habitat.criteria import BITS, Criteria
 from habsuit.habitat.vegetation import edge_band
-from habsuit.planar import as_area
+from habsuit.planar import difference, intersection, union
 from habsuit.units import Geometry, hectares
 
 
@@ -43,8 +43,8 @@ class Habitat:
         excluded: dict[str, Geometry],
     ) -> Habitat:
         for area in excluded.values():
-            by_criterion = {name: as_area(met - area) for name, met in by_criterion.items()}
-        suitable = as_area(shapely.union_all(list(by_criterion.values())))
+            by_criterion = {name: difference(met, area) for name, met in by_criterion.items()}
+        suitable = union(list(by_criterion.values()))
         return cls(water, length_m, by_criterion, excluded, suitable)
 
     def figures(self) -> dict[str, float]:
@@ -65,7 +65,7 @@ def tributary_habitat(
     areas = {name: _criterion_area(name, channel, vegetation, criteria) for name in BITS}
     excluded: dict[str, Geometry] = {}
     for overlay in overlays:
-        (excluded if overlay.excludes else areas)[overlay.name] = as_area(overlay.area & water)
+        (excluded if overlay.excludes else areas)[overlay.name] = intersection(overlay.area, water)
     return Habitat.of(water, channel.along.length_m, areas, excluded)
 
 
@@ -101,10 +101,10 @@ def reach_habitat(
         if surveyed == 1:
             return whole
         start_m, end_m = 0.0, surveyed * whole.length_m
-        unsurveyed = channel.along.beyond(end_m).union(channel.detached)
-        reach = as_area(whole.water.difference(unsurveyed))
+        unsurveyed = union([channel.along.beyond(end_m), channel.detached])
+        reach = difference(whole.water, unsurveyed)
     else:
-        reach = as_area(whole.water.intersection(surveyed))
+        reach = intersection(whole.water, surveyed)
         if (span := channel.span_m(reach)) is None:
             raise InputError(
                 f"the surveyed reach of {channel.tributary.name!r} covers none of its channel. "
@@ -115,7 +115,7 @@ def reach_habitat(
         start_m, end_m = span
     areas = whole.by_criterion | {"upstream": _upper_part(channel, start_m, end_m, criteria)}
     met, excluded = (
-        {name: as_area(area & reach) for name, area in group.items()}
+        {name: intersection(area, reach) for name, area in group.items()}
         for group in (areas, whole.excluded)
     )
     return Habitat.of(reach, end_m - start_m, met, excluded)

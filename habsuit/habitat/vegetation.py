@@ -6,7 +6,17 @@ import numpy as np
 import shapely
 
 from habsuit.channel.tributary import Outline
-from habsuit.planar import as_area, as_lines, dissolve, parts_of
+from habsuit.planar import (
+    as_lines,
+    buffered,
+    difference,
+    dissolve,
+    intersection,
+    lines_within,
+    parts_of,
+    shared_m2,
+    union,
+)
 from habsuit.units import Floats, Geometries, Geometry
 
 SITE_RADIUS_M = 5.0  # a site is a disc of 78.5 m²
@@ -22,11 +32,10 @@ def edge_band(vegetation: Geometry, outline: Outline, width_m: float) -> Geometr
     if vegetation.is_empty or not width_m:
         return shapely.MultiPolygon()
     openings = as_lines(shapely.linestrings(outline.openings))
-    bank = as_lines(shapely.linestrings(outline.shore)).buffer(_ON_SHORE_M, quad_segs=1)
-    wet = outline.water.union(openings.buffer(width_m, cap_style="flat")).difference(bank)
-    edges = parts_of(as_lines(vegetation.boundary.intersection(wet)), 1)
-    band = shapely.disjoint_subset_union_all(shapely.buffer(edges, width_m, quad_segs=16))
-    return as_area(band.intersection(outline.water)) if len(edges) else shapely.MultiPolygon()
+    bank = buffered(as_lines(shapely.linestrings(outline.shore)), _ON_SHORE_M, quad_segs=1)
+    wet = difference(union([outline.water, buffered(openings, width_m, cap_style="flat")]), bank)
+    edges = parts_of(lines_within(vegetation.boundary, wet), 1)
+    return intersection(union(shapely.buffer(edges, width_m, quad_segs=16)), outline.water)
 
 
 def cover(beds: Geometries, xy: Floats, radius_m: float = SITE_RADIUS_M) -> tuple[Floats, Floats]:
@@ -46,7 +55,6 @@ def cover(beds: Geometries, xy: Floats, radius_m: float = SITE_RADIUS_M) -> tupl
     patch, disc = shapely.STRtree(discs).query(patches, "intersects")
     part = np.ones(len(disc))
     cut = ~shapely.contains(patches[patch], discs[disc])
-    overlaps = shapely.intersection(patches[patch[cut]], discs[disc[cut]])
-    part[cut] = shapely.area(overlaps) / shapely.area(discs[disc[cut]])
+    part[cut] = shared_m2(patches[patch[cut]], discs[disc[cut]]) / shapely.area(discs[disc[cut]])
     np.add.at(share, near[disc], part)
     return np.minimum(share, 1), distance_m

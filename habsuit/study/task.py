@@ -21,7 +21,7 @@ from habsuit.habitat.suitability import (
     tributary_habitat,
 )
 from habsuit.outputs.files.habitat_raster import habitat_geotiff
-from habsuit.planar import as_area, dissolve
+from habsuit.planar import dissolve, intersection
 from habsuit.result_names import LayerName, TableName
 from habsuit.units import Geometries, Geometry, hectares
 
@@ -66,7 +66,7 @@ def map_tributary(task: Task) -> Mapped:
     def surveyed(whole: Habitat, criteria: Criteria) -> Habitat:
         return reach_habitat(channel, whole, task.surveyed or 1.0, criteria)
 
-    sav = as_area(vegetation & habitat.water)
+    sav = intersection(vegetation, habitat.water)
     extras = {"sav_ha": hectares(sav), "detached_ha": hectares(channel.detached)}
     add("tributaries", **habitat.figures(), **extras, geometry=habitat.water)
     add("mouths", width_m=task.tributary.mouth.length, geometry=task.tributary.mouth)
@@ -78,17 +78,20 @@ def map_tributary(task: Task) -> Mapped:
     add("sav", geometry=sav)
     if task.surveyed is not None:
         reach = surveyed(habitat, task.criteria)
-        add("reaches", **reach.figures(), geometry=reach.water)
+        within_ha = _suitable_within_ha(habitat, reach)
+        add("reaches", **reach.figures(), creek_suitable_ha=within_ha, geometry=reach.water)
     for stretch in habitat_profile(channel, habitat):
         add("profiles", **stretch)
     for criterion, criteria in variants(task.criteria) if task.sensitivity else ():
         revised = revised_habitat(channel, vegetation, habitat, criterion, criteria)
+        reach = surveyed(revised, criteria)
         add(
             "sensitivity_by_tributary",
             threshold=THRESHOLDS[criterion],
             value=getattr(criteria, THRESHOLDS[criterion]),
             suitable_ha=hectares(revised.suitable),
-            surveyed_suitable_ha=hectares(surveyed(revised, criteria).suitable),
+            surveyed_suitable_ha=hectares(reach.suitable),
+            surveyed_creek_suitable_ha=_suitable_within_ha(revised, reach),
         )
     if task.raster:
         tags = {"tributary": name} | ({"data": "simulated"} if task.raster.simulated else {})
@@ -96,3 +99,8 @@ def map_tributary(task: Task) -> Mapped:
             habitat, task.raster.cell_size_m, task.raster.crs_wkt, tags
         )
     return mapped
+
+
+def _suitable_within_ha(whole: Habitat, reach: Habitat) -> float:
+    """The whole creek's suitable hectares that lie in a reach."""
+    return hectares(whole.suitable if reach is whole else intersection(whole.suitable, reach.water))
