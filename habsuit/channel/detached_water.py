@@ -2,41 +2,73 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from dataclasses import dataclass
+
 import numpy as np
 import shapely
+from scipy.cluster.hierarchy import DisjointSet
 
 from habsuit.planar import as_area, parts_of
 from habsuit.units import Geometries, Geometry
 
-
-def adopt(faces: Geometries, placed: set[int], within_m: float) -> dict[int, int]:
-    """For each other face, the placed one it is nearest to by hops of a limited length."""
-    root = {face: face for face in placed}
-    strays = np.array([face for face in range(len(faces)) if face not in placed], dtype=np.intp)
-    stray, other = shapely.STRtree(faces).query(faces[strays], "dwithin", distance=within_m)
-    gaps = shapely.distance(faces[strays[stray]], faces[other])
-    hops = [(int(strays[stray[hop]]), int(other[hop])) for hop in np.argsort(gaps, kind="stable")]
-    while hop := next(((a, b) for a, b in hops if a not in root and b in root), None):
-        root[hop[0]] = root[hop[1]]
-    return {face: root[face] for face in root if face not in placed}
+_LAP_M = 0.001  # a patch overlaps the water by this, so that rounding leaves no crack
 
 
-def close_gaps(water: Geometry, gap_m: float) -> tuple[Geometry, int]:
-    """Water with its pieces joined across narrow gaps, and the number of joins."""
-    parts = parts_of(water, 2)
-    bridges = []
-    for a, b in shapely.STRtree(parts).query(parts, "dwithin", distance=gap_m).T:
-        if a >= b:
-            continue
-        link = shapely.shortest_line(parts[a], parts[b])
-        near_a = parts[a].intersection(parts[b].buffer(1.5 * gap_m))
-        near_b = parts[b].intersection(parts[a].buffer(1.5 * gap_m))
-        spans = parts_of(_closed(near_a.union(near_b), gap_m), 2)
-        joined = shapely.intersects(spans, parts[a]) & shapely.intersects(spans, parts[b])
+def adopt(faces: Geometries, placed: Collection[int], within_m: float) -> dict[int, int]:
+    """For each other face, the nearest placed one, if that is within a distance."""
+    homes = np.array(sorted(placed), dtype=np.intp)
+    strays = np.setdiff1d(np.arange(len(faces)), homes)
+    home, stray = shapely.STRtree(faces[strays]).query(faces[homes], "dwithin", distance=within_m)
+    gaps_m = shapely.length(shapely.shortest_line(faces[homes[home]], faces[strays[stray]]))
+    nearest_last = np.argsort(-gaps_m, kind="stable")
+    return {int(strays[stray[at]]): int(homes[home[at]]) for at in nearest_last}
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """The patches of water that would span narrow gaps.
+
+    The ``first`` join each piece to the rest once, at its narrowest gap, so they open no way round
+    a mouth. The ``further`` ones might, and are closed only inside a tributary.
+    """
+
+    first: Geometries
+    further: Geometries
+
+
+def find_gaps(water: Geometry, gap_m: float) -> Gaps:
+    """The gaps of up to a width between the pieces of some water."""
+    parts = parts_of(water, 2) if gap_m else parts_of(shapely.Polygon(), 2)
+    shapely.prepare(parts)
+    pairs = shapely.STRtree(parts).query(parts, "dwithin", distance=gap_m).T
+    pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+    links = shapely.shortest_line(parts[pairs[:, 0]], parts[pairs[:, 1]])
+    first: list[Geometry] = []
+    further: list[Geometry] = []
+    joined = DisjointSet(range(len(parts)))
+    for at in np.argsort(shapely.length(links), kind="stable"):
+        a, b = pairs[at].tolist()
+        spans = _spans(parts[a], parts[b], gap_m)
         # The thin link alone joins ends too pointed or too narrow for a span.
-        bridges.append(shapely.union_all([link.buffer(0.25), *spans[joined]]))
-    return as_area(shapely.union_all([water, *bridges])), len(bridges)
+        link = links[at].buffer(0.25)
+        is_here = shapely.intersects(spans, link)
+        narrowest = shapely.union_all([link, *spans[is_here]])
+        (first if joined.merge(a, b) else further).append(narrowest)
+        further += list(spans[~is_here])
+    return Gaps(np.array(first, dtype=object), np.array(further, dtype=object))
 
 
-def _closed(area: Geometry, gap_m: float) -> Geometry:
-    return area.buffer(0.51 * gap_m, join_style="mitre").buffer(-0.51 * gap_m, join_style="mitre")
+def patched(water: Geometry, patches: Geometries) -> Geometry:
+    return as_area(shapely.union_all([water, *patches])) if len(patches) else water
+
+
+def _spans(a: Geometry, b: Geometry, gap_m: float) -> Geometries:
+    """The land between two pieces of water, where it is narrow enough, and a little of each."""
+    small, large = sorted([a, b], key=shapely.get_num_coordinates)
+    near_large = large.intersection(small.buffer(1.5 * gap_m))
+    near = near_large.union(small.intersection(near_large.buffer(1.5 * gap_m)))
+    closed = near.buffer(0.51 * gap_m, join_style="mitre").buffer(-0.51 * gap_m, join_style="mitre")
+    spans = parts_of(closed.difference(near), 2)
+    spans = shapely.buffer(spans, _LAP_M, join_style="mitre")
+    return spans[shapely.intersects(a, spans) & shapely.intersects(b, spans)]

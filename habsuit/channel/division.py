@@ -2,23 +2,51 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from pyproj import CRS
 
-from habsuit.channel.mouth_crossings import Crossing, faces_beside, find_crossing, split
+from habsuit.channel.mouth_crossings import Banks, Crossing, faces_beside, find_crossing, split
 from habsuit.channel.mouth_edges import find_edge
 from habsuit.channel.mouth_points import line_at
+from habsuit.channel.settings import ChannelSettings
+from habsuit.channel.sides import Faces, depth_m, main_stem
+from habsuit.channel.way_round import find_way_round
 from habsuit.errors import InputError, Notes, Problems
 from habsuit.planar import TOUCH_M, as_lines, parts_of
 from habsuit.units import Geometries, Geometry, hectares
 from habsuit.wording import counted
 
 _WORTH_A_WARNING_M = 5.0
-_CLEARLY_SMALLER = 0.25  # of the other side's area
+
+
+@dataclass(frozen=True)
+class Cutting:
+    """What the user asked of the cutting, and where to report on it."""
+
+    settings: ChannelSettings
+    chosen: Mapping[str, str]  # the side of a mouth that is its tributary
+    ends: Mapping[str, Geometry]  # lines that are open ends, as drawn
+    notes: Notes
+    crs: CRS | None
+
+    def near(self, water: Geometry) -> Cutting:
+        """The same, with only the open ends that are on some water."""
+        snap_m = self.settings.mouth_snap_m
+        return replace(self, ends={n: e for n, e in self.ends.items() if e.dwithin(water, snap_m)})
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Lines as they fall on the water: across it as ``chords``, or along its ``edges``."""
+
+    faces: Geometries
+    sides: dict[str, list[int]]  # the two faces beside each line's chords
+    chords: dict[str, Geometry]
+    edges: dict[str, Geometry]
 
 
 @dataclass(frozen=True)
@@ -30,22 +58,58 @@ class Division:
 
 
 def divide(
-    water: Geometry, lines: Mapping[str, Geometry], snap_m: float, notes: Notes, *, precut: bool
+    water: Geometry,
+    lines: Mapping[str, Geometry],
+    open_ends: Geometry,
+    cutting: Cutting,
+    *,
+    precut: bool,
 ) -> Division:
-    """Divide water at mouth lines. If it is ``precut``, its larger side is the tributary."""
+    """Divide water at mouth lines. If it is ``precut``, most of it should be the tributary."""
+    placed, notes = place_lines(water, lines, cutting, precut=precut), cutting.notes
+    owner: dict[int, str] = {}
+    outside: set[int] = set()
+    for name, edge in placed.edges.items():
+        for face in np.flatnonzero(shapely.dwithin(placed.faces, _middles(edge), TOUCH_M)).tolist():
+            _claim(owner, face, name)
+            _note_two_ends(name, edge, placed.faces[face], notes)
+    unused = dict(placed.sides)
+    _claim_upstream(list(owner), unused, owner)
+    faces = Faces(water, placed.faces, placed.sides, placed.chords, open_ends)
+    while unused:
+        start = next(iter(unused.values()))[0]
+        stem = main_stem(faces, start, cutting.chosen, notes, precut=precut)
+        outside.add(stem)
+        _claim_upstream([stem], unused, owner)
+    mouths = placed.edges | placed.chords
+    for name in [name for name, mouth in lines.items() if not mouth.length]:
+        area_ha = sum(hectares(placed.faces[face]) for face in owner if owner[face] == name)
+        notes.warn(
+            f"The mouth is a point, so a line of {mouths[name].length:,.0f} m was drawn there, "
+            f"with {area_ha:,.1f} ha behind it. Check it on the map, or draw the line yourself.",
+            name,
+            code="mouth_from_point",
+        )
+    return Division(placed.faces, owner, outside, mouths)
+
+
+def place_lines(
+    water: Geometry, lines: Mapping[str, Geometry], cutting: Cutting, *, precut: bool
+) -> Placed:
+    """Fit lines to the water and cut it with them, or say what is wrong with each."""
     water, problems = shapely.orient_polygons(water), Problems()
-    pinned = [name for name, mouth in lines.items() if not mouth.length]
+    snap_m, banks = cutting.settings.mouth_snap_m, Banks(water)
     lines = _as_lines(lines, water, snap_m, problems, precut=precut)
     crossings = {
         name: crossing
         for name, line in lines.items()
-        if (crossing := find_crossing(line, water, snap_m))
+        if (crossing := find_crossing(line, banks, snap_m))
     }
     faces, sides = _cut(water, crossings)
     edges: dict[str, Geometry] = {}
     for name, line in lines.items():
         cuts = len(sides.get(name, ())) >= 2
-        if cuts and min(_depth_m(face, line) for face in faces[sides[name]]) > snap_m:
+        if cuts and min(depth_m(face, line) for face in faces[sides[name]]) > snap_m:
             continue
         # The line cuts off nothing, or a sliver: it may mark the end of the outline.
         edge = find_edge(line, water, snap_m) if _hugs_shore(line, water, snap_m) else None
@@ -53,39 +117,18 @@ def divide(
             edges[name] = edge
         elif not cuts:
             problems.add(
-                _why_useless(name, line, water, snap_m),
+                _why_useless(name, line, water, cutting),
                 code="mouth_cuts_nothing",
                 tributaries=[name],
             )
     if edges.keys() & crossings.keys():
         crossings = {name: crossing for name, crossing in crossings.items() if name not in edges}
         faces, sides = _cut(water, crossings)
-    _note_mending(lines, crossings, edges, notes)
+    _note_mending(lines, crossings, edges, cutting.notes)
     with problems.gather():
         _refuse_tangles(crossings, {n: pair for n, pair in sides.items() if len(pair) >= 2})
     problems.raise_any()
-
-    owner: dict[int, str] = {}
-    outside: set[int] = set()
-    for name, edge in edges.items():
-        for face in np.flatnonzero(shapely.dwithin(faces, _middles(edge), TOUCH_M)).tolist():
-            _claim(owner, face, name)
-    unused = dict(sides)
-    _claim_upstream(list(owner), unused, owner, outside)
-    while unused:
-        stem = _main_stem(faces, unused, crossings, notes, precut=precut)
-        outside.add(stem)
-        _claim_upstream([stem], unused, owner, outside)
-    mouths = edges | {name: crossing.chords for name, crossing in crossings.items()}
-    for name in pinned:
-        area_ha = sum(hectares(faces[face]) for face in owner if owner[face] == name)
-        notes.warn(
-            f"The mouth is a point, so a line of {mouths[name].length:,.0f} m was drawn there, "
-            f"with {area_ha:,.1f} ha behind it. Check it on the map, or draw the line yourself.",
-            name,
-            code="mouth_from_point",
-        )
-    return Division(faces, owner, outside, mouths)
+    return Placed(faces, sides, {name: found.chords for name, found in crossings.items()}, edges)
 
 
 def _as_lines(
@@ -112,12 +155,6 @@ def _middles(lines: Geometry) -> Geometry:
     return shapely.multipoints(middles)
 
 
-def _depth_m(face: Geometry, line: Geometry) -> float:
-    """How far a face reaches from a line (judged by up to 200 or so of its corners)."""
-    xy = shapely.get_coordinates(face.exterior)
-    return float(shapely.distance(line, shapely.points(xy[:: len(xy) // 200 + 1])).max())
-
-
 def _hugs_shore(line: Geometry, water: Geometry, snap_m: float) -> bool:
     wet = as_lines(line.intersection(water)).segmentize(max(snap_m, line.length / 200))
     outline = water.boundary
@@ -126,15 +163,19 @@ def _hugs_shore(line: Geometry, water: Geometry, snap_m: float) -> bool:
     return bool(shapely.dwithin(outline, points, snap_m).all())
 
 
-def _why_useless(name: str, line: Geometry, water: Geometry, snap_m: float) -> str:
+def _why_useless(name: str, line: Geometry, water: Geometry, cutting: Cutting) -> str:
     gap_m = line.distance(water)
-    if gap_m > snap_m:
+    if gap_m > cutting.settings.mouth_snap_m:
         gap = f"{gap_m:,.0f} m" if gap_m < 10_000 else f"{gap_m / 1000:,.0f} km"
         fix = "Draw it across the creek" if gap_m < 10_000 else "Check both layers' CRS"
         return f"the mouth of {name!r} touches no water; the nearest is {gap} away. {fix}."
+    fix = "Draw it across every channel, from mainland to mainland."
+    if (way := find_way_round(line, water)) is None:
+        return f"the mouth of {name!r} cuts no water off: it does not cross a channel. {fix}"
     return (
-        f"the mouth of {name!r} cuts no water off: it stops short of a bank, ends on an island, "
-        "or leaves another way round. Draw it across every channel, from mainland to mainland."
+        f"the mouth of {name!r} cuts no water off: water gets round it "
+        f"{way.describe(line, cutting.crs)}. It stops short of a bank, or ends on an island. "
+        f"{fix} `habsuit check --map` shows the way round."
     )
 
 
@@ -146,7 +187,8 @@ def _refuse_tangles(crossings: Mapping[str, Crossing], sides: Mapping[str, list[
         if crossings[name].has_namesake:
             problems.add(
                 f"lines named {name!r} cross the water in separate places. If they are two creeks, "
-                "give each its own name; if not, delete one.",
+                "give each its own name; if they are the ends of a reach, list the name in "
+                "open_ends (--open-end); if not, delete one.",
                 code="mouth_name_twice",
                 tributaries=[name],
             )
@@ -203,84 +245,36 @@ def _note_mending(
             )
 
 
+def _note_two_ends(name: str, edge: Geometry, face: Geometry, notes: Notes) -> None:
+    """Warn of a mouth whose lines are further apart than any of its water is from them."""
+    lines = parts_of(edge, 1)
+    apart_m = shapely.distance(lines[:, None], lines).max()
+    xy = shapely.get_coordinates(face.exterior.segmentize(face.exterior.length / 100))
+    if apart_m and apart_m > shapely.distance(edge, shapely.points(xy)).max():
+        notes.warn(
+            f"Its mouth lines are {apart_m:,.0f} m apart, and distance upstream was measured from "
+            "both. If they are the ends of a reach, list its name in open_ends (--open-end).",
+            name,
+            code="mouth_at_both_ends",
+            about="channel.open_ends",
+        )
+
+
 def _claim(owner: dict[int, str], face: int, name: str) -> None:
     if owner.setdefault(face, name) != name:
         raise InputError(
             f"the mouths of {owner[face]!r} and {name!r} open into the same water. Give them one "
-            "name if it is one creek, or else move them so that each cuts off its own.",
+            "name if it is one creek. If they are the ends of a reach, list one or both in "
+            "open_ends (--open-end). Otherwise move them so that each cuts off its own.",
             code="mouths_share_water",
             tributaries=[owner[face], name],
         )
 
 
-def _claim_upstream(
-    start: list[int], unused: dict[str, list[int]], owner: dict[int, str], outside: set[int]
-) -> None:
+def _claim_upstream(start: list[int], unused: dict[str, list[int]], owner: dict[int, str]) -> None:
     """Walk upstream from some faces, giving the face beyond each mouth its name."""
     for face in start:
         for name in [name for name, faces in unused.items() if face in faces]:
             beyond = sum(unused.pop(name)) - face
             _claim(owner, beyond, name)
             start.append(beyond)
-
-
-def _main_stem(
-    faces: Geometries,
-    sides: Mapping[str, list[int]],
-    crossings: Mapping[str, Crossing],
-    notes: Notes,
-    *,
-    precut: bool,
-) -> int:
-    """The river side of the mouths: the largest face, unless the mouths say otherwise."""
-    mouths_of = defaultdict(list)
-    for name, pair in sides.items():
-        for face in pair:
-            mouths_of[face].append(name)
-    area = shapely.area(faces)
-    largest = max(mouths_of, key=area.__getitem__)
-    name = mouths_of[largest][0]
-    other = sum(sides[name]) - largest
-    sizes = f"{hectares(faces[other]):,.1f} ha", f"{hectares(faces[largest]):,.1f} ha"
-    fix = "If that is wrong, supply the tributaries already cut, named as their mouths are."
-    if precut:
-        notes.warn(
-            f"{sizes[0]} of its outline lies outside the mouth and was left out.",
-            name,
-            code="outline_outside_mouth",
-        )
-        return other
-    if len(mouths_of[largest]) > 1:
-        return largest
-    if len(mouths_of[other]) > 1:
-        # Either a short piece of river with a large creek, or a creek with side creeks.
-        wider = _width_m(faces[other]) > _width_m(faces[largest])
-        if not wider and area[other] < _CLEARLY_SMALLER * area[largest]:
-            return largest
-        stem = other if wider else largest
-    elif _depth_m(faces[other], crossings[name].chords) < crossings[name].chords.length:
-        # A stub, shorter than it is wide, is the creek's end, unless it is a cove off a river.
-        stem = largest if _opens_out(faces[largest], crossings[name].chords) else other
-    elif area[other] < _CLEARLY_SMALLER * area[largest]:
-        return largest
-    else:
-        stem = largest
-    taken, left = sizes if stem == largest else sizes[::-1]
-    notes.warn(
-        f"Either side of the mouth could be the tributary. The side of {taken} was taken, and "
-        f"that of {left} left out as the main stem. {fix}",
-        name,
-        code="side_unclear",
-    )
-    return stem
-
-
-def _opens_out(face: Geometry, chords: Geometry) -> bool:
-    """Whether water spreads beyond both ends of a line, and grows much wider than it."""
-    reach_m = chords.length / 2
-    beside = face.intersection(chords.buffer(reach_m)).area
-    return bool(beside > 1.15 * chords.length * reach_m and _width_m(face) > 1.5 * chords.length)
-
-
-def _width_m(face: Geometry) -> float:
-    return 2 * float(shapely.maximum_inscribed_circle(face).length)

@@ -103,9 +103,9 @@ def test_a_mouth_may_be_part_of_a_straight_edge():
 
 def test_detached_water_joins_the_creek_it_is_near():
     near, beyond, far = box(2020, 0, 2120, 100), box(2290, 0, 2390, 100), box(9e3, 0, 9100, 100)
-    with pytest.warns(HabsuitWarning, match=r"Left out 1 piece of water \(1.0 ha\)"):
+    with pytest.warns(HabsuitWarning, match=r"Left out 2 pieces of water \(2.0 ha\)"):
         found = cut(MultiPolygon([RIVER, near, beyond, far]), Creek=across(100))
-    assert found == approx({"Creek": 40})
+    assert found == approx({"Creek": 39})
 
 
 def test_outlines_without_a_mouth_and_overlaps_are_reported():

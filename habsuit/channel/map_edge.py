@@ -1,0 +1,85 @@
+"""Where an outline is not shore but the edge of the map, at which the water was clipped.
+
+A clip leaves a line that nature does not: far longer and straighter than the shore's own segments
+(a box, turned or reprojected) or evenly curved (a circle or a buffer). It meets the shore at a
+corner, and has no water beyond it.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from habsuit.planar import as_lines, cross, lengths, norm, segments_of
+from habsuit.units import Bools, Floats, Geometry
+
+STRAY_M = 1.5  # a straight edge strays this far when coordinates are rounded to 5 decimal degrees
+_CORNER = np.radians(24)  # more than the steps of a GIS buffer, which are 22.5° at the coarsest
+_BLUNT = np.radians(60)  # the two ends of an edge together turn at least this far
+_LONG = 4.0  # times the outline's median segment
+_EVEN = 0.03  # the steps of an arc differ by less than this share
+_BOW = 0.002  # of its length: how far reprojection may bow an edge in from the convex hull
+_MOSTLY_RULED = 0.9  # a shape that is all rule and compass has no shore to tell an edge from
+_FEWEST_SEGMENTS = 20  # nor has one with fewer segments than this
+_GAPS_M = (20.0, 50.0, 100.0)  # water this far beyond a blunt end makes it a bridge or a dam
+
+
+def map_edge(body: Geometry, water: Geometry) -> Geometry:
+    """The lines along which one polygon of some water seems to have been clipped."""
+    ring = shapely.orient_polygons(shapely.Polygon(body.exterior)).exterior
+    segments = segments_of(shapely.simplify(shapely.Polygon(ring), STRAY_M).exterior)
+    if len(segments) < _FEWEST_SEGMENTS:
+        return shapely.MultiLineString()
+    long_m, turns = _LONG * np.median(lengths(segments)), _turns(segments)
+    hull, arcs = ring.convex_hull.exterior, shapely.multipoints(_arc_vertices(segments_of(ring)))
+    shapely.prepare([hull, arcs, water])
+    edges = []
+    for run in _smooth_runs(turns):
+        sizes, corners = lengths(segments[run]), turns[[run[0], (run[-1] + 1) % len(turns)]]
+        if sizes.sum() < long_m:
+            continue
+        line = shapely.LineString([*segments[run, 0], segments[run[-1], 1]])
+        longest = segments[run[sizes.argmax()]]
+        is_arc = corners.max() > _CORNER and arcs.dwithin(line, STRAY_M)
+        is_ruled = (
+            sizes.max() >= long_m
+            and corners.sum() >= _BLUNT
+            and hull.dwithin(shapely.Point(longest.mean(axis=0)), STRAY_M + _BOW * sizes.sum())
+        )
+        if (is_arc or is_ruled) and not _has_water_beyond(longest, water):
+            edges.append(line)
+    edge = as_lines(np.array(edges, dtype=object))
+    return edge if edge.length < _MOSTLY_RULED * ring.length else shapely.MultiLineString()
+
+
+def _turns(ring: Floats) -> Floats:
+    """The angle by which a ring turns left at the start of each of its segments."""
+    steps = ring[:, 1] - ring[:, 0]
+    before = np.roll(steps, 1, axis=0)
+    return np.arctan2(cross(before, steps), (before * steps).sum(axis=1))
+
+
+def _smooth_runs(turns: Floats) -> list[np.ndarray]:
+    """The segments from each corner or inward bend of a ring to the next."""
+    starts = np.flatnonzero((turns > _CORNER) | (turns < -np.radians(2)))
+    if not len(starts):
+        return []
+    return np.split(np.roll(np.arange(len(turns)), -starts[0]), starts[1:] - starts[0])
+
+
+def _arc_vertices(ring: Floats) -> Floats:
+    """Vertices amid four equal steps with equal turns between them."""
+    turns, sizes = _turns(ring), lengths(ring)
+
+    def like(values: Floats, shift: int) -> Bools:
+        return np.abs(np.roll(values, shift) - values) < _EVEN * values
+
+    is_even = like(turns, 1) & like(turns, -1) & like(sizes, 1) & like(sizes, 2) & like(sizes, -1)
+    return ring[is_even & (turns > np.radians(0.2)) & (turns < _CORNER), 0]
+
+
+def _has_water_beyond(segment: Floats, water: Geometry) -> bool:
+    step = segment[1] - segment[0]
+    outward = np.array([step[1], -step[0]]) / norm(step)
+    probes = segment.mean(axis=0) + np.outer(_GAPS_M, outward)
+    return bool(shapely.intersects_xy(water, *probes.T).any())
