@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import io
+import json
 import re
 import zipfile
 from configparser import ConfigParser
@@ -13,6 +14,7 @@ from typing import Iterator
 PLUGIN = Path(__file__).resolve().parent / "habsuit_qgis"
 PROJECT = PLUGIN.parents[1]
 _PACKAGE = ("pyproject.toml", "README.md", "LICENSE", "habsuit", "gis_samples")
+_CALIBRATION = "package/gis_samples/capture/calibration.json"
 _PUBLISHER = ("author", "email", "repository", "tracker", "homepage")
 
 
@@ -26,6 +28,7 @@ def build(folder: Path, publisher: dict[str, str]) -> Path:
     for name in _PACKAGE:
         for file in _files(PROJECT / name):
             content[f"package/{file.relative_to(PROJECT).as_posix()}"] = file.read_bytes()
+    content[_CALIBRATION] = _without_checksums(content[_CALIBRATION])
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{PLUGIN.name}-{version}.zip"
     with zipfile.ZipFile(path, "w") as archive:
@@ -44,6 +47,13 @@ def _files(place: Path) -> Iterator[Path]:
         )
         if not file.is_dir() and not is_litter and not file.name.endswith(("-wal", "-shm", ".pyc")):
             yield file
+
+
+def _without_checksums(calibration: bytes) -> bytes:
+    """The plugin repository takes the checksums of its inputs for secrets. Nothing reads them."""
+    document = json.loads(calibration)
+    del document["provenance"]["sha256"]
+    return json.dumps(document, indent=1).encode("utf-8")
 
 
 def _metadata(values: dict[str, str]) -> bytes:

@@ -4,13 +4,15 @@ import json
 import os
 import sys
 import time
+from contextlib import nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from habsuit import __version__
-from QGIS_plugin.habsuit_qgis import about
-from QGIS_plugin.habsuit_qgis.engine import find, install
+from QGIS_plugin.habsuit_qgis import about, patience
+from QGIS_plugin.habsuit_qgis.engine import find, install, pythons
 from QGIS_plugin.habsuit_qgis.engine.commands import Engine
 from QGIS_plugin.habsuit_qgis.engine.watcher import Watcher
 from QGIS_plugin.habsuit_qgis.errors import Cancelled, NoEngine, Problem
@@ -114,28 +116,154 @@ def test_finding_an_engine(tmp_path, monkeypatch):
     assert found() == (on_path,)
 
 
-@needs_sh
-def test_finding_a_python(tmp_path, monkeypatch):
-    old = script(tmp_path / "python3", "echo False")
-    monkeypatch.setattr(
-        find, "_pythons", lambda: [[old], [str(tmp_path / "gone")], [sys.executable]]
+def windows_registry(values):
+    """Enough of winreg, for keys given as {(hive, path): {name: value}}."""
+
+    def children(key):
+        below = [
+            path[len(key[1]) + 1 :]
+            for hive, path in values
+            if hive == key[0] and path.startswith(key[1] + "\\")
+        ]
+        return sorted({path.split("\\")[0] for path in below})
+
+    def open_key(*key):
+        if key not in values and not children(key):
+            raise FileNotFoundError
+        return nullcontext(key)
+
+    def query(key, name):
+        if name not in values.get(key, {}):
+            raise FileNotFoundError
+        return values[key][name], 1
+
+    return SimpleNamespace(
+        HKEY_CURRENT_USER="user",
+        HKEY_LOCAL_MACHINE="machine",
+        OpenKey=open_key,
+        QueryInfoKey=lambda key: (len(children(key)), 0, 0),
+        EnumKey=lambda key, at: children(key)[at],
+        QueryValueEx=query,
     )
-    assert find.find_python("", Watcher()) == [sys.executable]
-    monkeypatch.setattr(find, "_pythons", lambda: [[old]])
-    with pytest.raises(Problem, match=r"Python 3\.11 or later.*none was found. Install it"):
-        find.find_python("", Watcher())
+
+
+def test_pythons_are_found_on_windows_with_nothing_on_the_path(tmp_path, monkeypatch):
+    older, elsewhere, managed, own = (
+        script(tmp_path / folder / "python.exe", "")
+        for folder in (
+            "Local/Programs/Python/Python313",
+            "Anaconda",
+            "Local/Python/pythoncore-3.14-64",
+            "QGIS",
+        )
+    )
+    core, conda = r"Software\Python\PythonCore", r"Software\Python\ContinuumAnalytics\Anaconda"
+    registry = {
+        ("user", rf"{core}\3.14"): {"SysVersion": "3.14"},
+        ("user", rf"{core}\3.14\InstallPath"): {"ExecutablePath": managed},
+        ("user", rf"{core}\3.11"): {"SysVersion": "3.11"},  # half uninstalled
+        ("user", r"Software\Python\PyLauncher"): {},
+        ("machine", conda): {"SysVersion": "3.12"},
+        ("machine", rf"{conda}\InstallPath"): {"ExecutablePath": elsewhere},
+    }
+    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "Local"))
+    monkeypatch.delenv("PROGRAMFILES", raising=False)
+    monkeypatch.setattr(pythons.shutil, "which", lambda name: None)
+    windows = SimpleNamespace(platform="win32", base_prefix=tmp_path / "QGIS")
+    monkeypatch.setattr(pythons, "sys", windows)
+    monkeypatch.setitem(sys.modules, "winreg", windows_registry(registry))
+    assert pythons.candidates() == [older, elsewhere, managed, own]
+    monkeypatch.setitem(sys.modules, "winreg", windows_registry({}))
+    assert pythons.candidates() == [older, managed, own]
+
+
+def test_on_windows_the_engine_does_not_roam(tmp_path, monkeypatch):
+    monkeypatch.setattr(find, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setenv("APPDATA", str(tmp_path / "Roaming"))
+    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "Local"))
+    assert find.own_environment() == tmp_path / "Local" / "habsuit" / "engine"
+
+
+INSTALLED = "Successfully installed habsuit-1.0.dev1 beautifulsoup4-4.15.0 certifi-2026.1.post1"
+NO_WHEEL = """\
+ERROR: Could not find a version that satisfies the requirement pyogrio>=0.11 (from versions: none)
+ERROR: No matching distribution found for pyogrio>=0.11"""
+
+
+def python_that(path, *, pip=INSTALLED, describes="echo Python 3.13 for win-arm64"):
+    """A Python whose environments describe themselves so, and whose pip says so."""
+    inner = script(
+        path.with_suffix(".inner"),
+        f"""case "$2" in
+        habsuit) echo habsuit {__version__} ;;
+        pip) echo "$@" >{path}.asked; echo '{pip}'; exit {int("Success" not in pip)} ;;
+        *) {describes} ;;
+        esac""",
+    )
+    return script(path, f'rm -rf "$4"; mkdir -p "$4/bin"; cp {inner} "$4/bin/python"')
 
 
 @needs_sh
-def test_a_failed_installation_says_why_and_changes_nothing(tmp_path):
-    pip = script(tmp_path / "pip", f'echo "$@" >{tmp_path}/asked; echo No space left >&2; exit 1')
-    venv = f'[ "$1" = -c ] && echo True && exit; mkdir -p "$4/bin"; cp {pip} "$4/bin/python"'
-    with pytest.raises(Problem, match="No space left"):
-        install.install_engine(tmp_path / "engine", script(tmp_path / "base", venv), Watcher())
-    assert not (tmp_path / "engine").exists()
-    script(tmp_path / "engine" / "working", "")
-    with pytest.raises(Problem, match="No space left"):
-        install.install_engine(tmp_path / "engine", str(tmp_path / "base"), Watcher())
-    assert [file.name for file in (tmp_path / "engine").iterdir()] == ["working"]
+def test_each_python_is_tried_until_one_gives_an_engine(tmp_path, monkeypatch):
+    unfit = {
+        str(tmp_path / "gone"): "does not start",
+        script(tmp_path / "bare", "echo ensurepip is not available; exit 1"): "ensurepip is not",
+        script(tmp_path / "store", "exit 0"): "its environments lack",  # it writes elsewhere
+        python_that(tmp_path / "osgeo", describes="exit 1"): "its environments lack",
+        python_that(tmp_path / "arm", pip=NO_WHEEL): "pyogrio is published for Python 3.13 for win",
+        python_that(tmp_path / "new", pip=f"{INSTALLED} scipy-1.19.0rc1 x-1"): "scipy-1.19.0rc1",
+    }
+    own, good = tmp_path / "data" / "engine", python_that(tmp_path / "good")
+    monkeypatch.setattr(pythons, "candidates", lambda: list(unfit))
+    with pytest.raises(Problem) as raised:
+        install.install_engine(own, "", Watcher())
+    for line, (python, why) in zip(str(raised.value).splitlines()[1:], unfit.items(), strict=True):
+        assert line.startswith(python) and why in line
+    assert "internet" not in str(raised.value) and not own.exists()
+
+    monkeypatch.setattr(pythons, "candidates", lambda: [*unfit, good])
+    with pytest.raises(Problem, match="pyogrio"):  # a choice is never passed over
+        install.install_engine(own, str(tmp_path / "arm"), Watcher())
+    assert install.install_engine(own, "", Watcher()) == find.find_engine("", own, Watcher())
     project = Path(__file__).resolve().parents[2]
-    assert (tmp_path / "asked").read_text().startswith(f"-m pip install {project} --")
+    assert (tmp_path / "good.asked").read_text().startswith(f"-m pip install {project}[tested] --")
+
+
+@needs_sh
+@pytest.mark.parametrize(
+    ("pip", "cause"),
+    [
+        ("OSError: [Errno 28] No space left on device", "The disk is full"),
+        (f"WARNING: Retrying (Retry(total=4)) after connection broken\n{NO_WHEEL}", "internet"),
+        ("ERROR: No matching distribution found for hatchling>=1.27", "internet"),
+        ("ERROR: something new", "something new"),
+    ],
+)
+def test_a_failed_installation_says_why_and_changes_nothing(tmp_path, monkeypatch, pip, cause):
+    candidates = [python_that(tmp_path / "first", pip=pip), python_that(tmp_path / "second")]
+    monkeypatch.setattr(pythons, "candidates", lambda: candidates)
+    own = tmp_path / "data" / "engine"
+    script(own / "working", "")
+    with pytest.raises(Problem, match=cause):
+        install.install_engine(own, "", Watcher())
+    assert sorted(file.name for file in own.parent.rglob("*")) == ["engine", "working"]
+
+
+@needs_sh
+def test_a_brief_lock_on_the_engine_is_waited_out_and_a_long_one_explained(tmp_path, monkeypatch):
+    own, good, replace = tmp_path / "data" / "engine", python_that(tmp_path / "good"), Path.replace
+    script(own / "working", "")
+    refusals = [PermissionError(13, "Access is denied")] * 10
+
+    def locked(origin, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(origin, target)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    monkeypatch.setattr(patience, "_PAUSES_S", [0] * 7)
+    with pytest.raises(Problem, match="another QGIS window"):
+        install.install_engine(own, good, Watcher())
+    assert (own / "working").exists() and len(refusals) == 2
+    install.install_engine(own, good, Watcher())
+    assert list(own.parent.iterdir()) == [own] and not (own / "working").exists()

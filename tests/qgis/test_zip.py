@@ -36,6 +36,7 @@ def test_it_meets_the_repositorys_rules(path):
     )
     required = "name description version qgisMinimumVersion author email about tracker repository"
     assert all(general[key] for key in required.split())
+    assert "supportsQt6" not in general  # deprecated: qgisMaximumVersion says as much
     assert (general["version"], general["repository"]) == (__version__, PUBLISHER["repository"])
 
 

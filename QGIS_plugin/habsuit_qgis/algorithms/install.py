@@ -11,7 +11,8 @@ from qgis.core import (
 )
 
 from .. import preferences
-from ..engine.install import consent_text, install_engine
+from ..engine.find import own_environment
+from ..engine.install import consent_text
 from ..errors import Problem
 from .base import Algorithm
 from .call import Call
@@ -22,7 +23,7 @@ class Install(Algorithm):
 
     def shortHelpString(self) -> str:
         first = "Installs the program that the other algorithms run."
-        return f"{first}\n{consent_text(preferences.environment())}"
+        return f"{first}\n{consent_text(own_environment())}"
 
     def declare(self) -> Iterator[Any]:
         yield QgsProcessingParameterBoolean("AGREE", "Download and install the libraries", False)
@@ -30,13 +31,12 @@ class Install(Algorithm):
         yield QgsProcessingOutputFolder("OUTPUT", "The engine's folder")
 
     def work(self, call: Call) -> dict[str, Any]:
-        place = preferences.environment()
+        place = own_environment()
         if not call.value("AGREE", "Boolean"):
             raise Problem(
                 consent_text(place), "Nothing was installed. Tick the box (AGREE) to agree."
             )
-        install_engine(
-            place, str(call.path("PYTHON") or preferences.recall(preferences.PYTHON)), call
-        )
+        python = str(call.path("PYTHON") or preferences.recall(preferences.PYTHON))
+        preferences.install_own_engine(python, call)
         preferences.remember(preferences.ENGINE, "")
         return {"OUTPUT": str(place)}

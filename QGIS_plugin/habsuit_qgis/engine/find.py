@@ -1,7 +1,4 @@
-"""Finding a habsuit to run, or a Python to install one with.
-
-sys.executable is no help: on Windows and macOS it is QGIS itself.
-"""
+"""Finding a habsuit to run."""
 
 from __future__ import annotations
 
@@ -10,7 +7,7 @@ import re
 import shutil
 import sys
 from pathlib import Path
-from typing import Iterator, Sequence
+from typing import Sequence
 
 from .. import about
 from ..errors import NoEngine, Problem
@@ -21,12 +18,17 @@ from .watcher import Watcher
 WHERE_TO_SET = "Plugins > habsuit > Engine"
 FINISHED = "habsuit-installed"  # written last, so that half an installation is never used
 
-# The newest Python comes late, because the libraries' wheels lag behind it.
-_MINORS = (13, 12, 11, 14, 15)
-_IS_FIT = (
-    "import sys, venv, ensurepip, ssl, sqlite3; "
-    "print(sys.version_info >= (3, 11) and sys.maxsize > 2**32)"
-)
+
+def own_environment() -> Path:
+    """The place for the plugin's own engine: local data, which Windows copies to no server."""
+    home = Path.home()
+    if sys.platform == "win32":
+        data = os.environ.get("LOCALAPPDATA") or home / "AppData" / "Local"
+    elif sys.platform == "darwin":
+        data = home / "Library" / "Application Support"
+    else:
+        data = os.environ.get("XDG_DATA_HOME") or home / ".local" / "share"
+    return Path(data, "habsuit", "engine")
 
 
 def python_in(environment: Path) -> Path:
@@ -75,44 +77,3 @@ def _version(command: Sequence[str], watcher: Watcher) -> str | None:
     printed = ask([*command, "--version"], watcher.is_cancelled)
     match = re.search(r"^habsuit (\S+)$", printed, re.MULTILINE)
     return match.group(1) if match else None
-
-
-def find_python(chosen: str, watcher: Watcher) -> list[str]:
-    """The command that starts a Python able to hold the engine."""
-    for command in [[chosen]] if chosen else _pythons():
-        if ask([*command, "-c", _IS_FIT], watcher.is_cancelled) == "True":
-            return command
-    fault = f"{chosen} is not one" if chosen else "none was found"
-    how = (
-        "Install it with your package manager (on Debian and Ubuntu, python3-venv too)"
-        if sys.platform == "linux"
-        else "Install it from python.org/downloads"
-    )
-    raise Problem(
-        f"habsuit needs a 64-bit Python 3.11 or later, with its venv module, and {fault}. {how} "
-        f"and try again, or choose the one you have in {WHERE_TO_SET}."
-    )
-
-
-def _pythons() -> Iterator[list[str]]:
-    launcher = shutil.which("py") if os.name == "nt" else None
-    for minor in _MINORS:
-        if launcher:
-            yield [launcher, f"-3.{minor}"]
-        places = [shutil.which(f"python3.{minor}"), *_usual_places(minor)]
-        yield from ([str(place)] for place in places if place and Path(place).is_file())
-    own = Path(sys.base_prefix) / ("python.exe" if os.name == "nt" else "bin/python3")
-    for program in (shutil.which("python3"), shutil.which("python"), str(own)):
-        if program:
-            yield [program]
-
-
-def _usual_places(minor: int) -> list[str]:
-    """Where installers put Python. QGIS replaces the PATH, so it may not lead there."""
-    if os.name == "nt":
-        local, shared = os.environ.get("LOCALAPPDATA"), os.environ.get("PROGRAMFILES")
-        folders = [local and rf"{local}\Programs\Python", shared]
-        return [rf"{folder}\Python3{minor}\python.exe" for folder in folders if folder]
-    framework = f"/Library/Frameworks/Python.framework/Versions/3.{minor}/bin"
-    folders = [framework, "/opt/homebrew/bin", "/usr/local/bin", "/usr/bin"]
-    return [f"{folder}/python3.{minor}" for folder in folders]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import queue
 import signal
-import subprocess
+import subprocess  # nosec B404
 import sys
 import threading
 import time
@@ -98,7 +98,8 @@ def _start(command: Sequence[str]) -> subprocess.Popen[bytes]:
         {"creationflags": _NO_WINDOW} if os.name == "nt" else {"start_new_session": True}
     )
     try:
-        return subprocess.Popen(
+        # No shell reads the command, so users' text in it stays text.
+        return subprocess.Popen(  # nosec B603
             list(command),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
@@ -115,7 +116,7 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
     if sys.platform == "win32":
         taskkill = os.environ.get("SYSTEMROOT", r"C:\Windows") + r"\System32\taskkill.exe"
         with suppress(OSError):
-            subprocess.run(
+            subprocess.run(  # nosec B603
                 [taskkill, "/T", "/F", "/PID", str(process.pid)],
                 stdin=subprocess.DEVNULL,
                 capture_output=True,

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import html
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
@@ -24,7 +25,6 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from .. import jobs, preferences
-from ..engine.install import install_engine
 from ..engine.watcher import Watcher
 from ..errors import Cancelled, NoEngine, Problem
 from ..project.choices import Draft
@@ -123,7 +123,7 @@ class Panel(QgsDockWidget):
             self._tell("Wait for the job that is running, or cancel it.")
             return
         answer = EngineDialog(self, reason).ask()
-        python, place = preferences.recall(preferences.PYTHON), preferences.environment()
+        install = partial(preferences.install_own_engine, preferences.recall(preferences.PYTHON))
 
         def ready(engine: Any) -> None:
             self.view.say("", "The engine is ready.")
@@ -131,7 +131,7 @@ class Panel(QgsDockWidget):
                 then()
 
         if answer == INSTALL:
-            self._start("Installing the engine", lambda w: install_engine(place, python, w), ready)
+            self._start("Installing the engine", install, ready)
         elif answer:
             self._start("Trying the engine", preferences.current_engine, ready)
         elif reason:

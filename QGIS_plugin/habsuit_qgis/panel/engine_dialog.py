@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLabel, QWidget
 
 from .. import about, preferences
-from ..engine.find import FINISHED
+from ..engine.find import FINISHED, own_environment
 from ..engine.install import consent_text
 
 INSTALL, USE = "install", "use"
@@ -28,10 +28,10 @@ class EngineDialog(QDialog):
         buttons.clicked.connect(self._close)
         self._engine.fileChanged.connect(lambda path: self._use_button.setEnabled(bool(path)))
         self._use_button.setEnabled(bool(self._engine.filePath()))
-        if not reason and (preferences.environment() / FINISHED).exists():
+        if not reason and (own_environment() / FINISHED).exists():
             reason = "The engine is installed. Install it again only if it has stopped working."
         form = QFormLayout(self)
-        form.addRow(_text(f"{reason}\n\n{consent_text(preferences.environment())}\n".lstrip()))
+        form.addRow(_text(f"{reason}\n\n{consent_text(own_environment())}\n".lstrip()))
         form.addRow("Python 3.11 or later", self._python)
         form.addRow(_text("\nIf you have installed habsuit yourself, you can use that instead."))
         form.addRow("Your habsuit", self._engine)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from ..errors import Problem
+from ..patience import move
 from .toml_reader import Key, Table, TomlError, parse
 from .toml_writer import rewrite, value_at
 
@@ -99,7 +100,7 @@ class StudyFile:
         partial = path.with_name(f".{path.name}.partial")
         try:
             partial.write_text(text, encoding="utf-8")
-            partial.replace(path)
+            move(partial, path)
         except OSError as error:
             if partial.is_file():
                 partial.unlink()

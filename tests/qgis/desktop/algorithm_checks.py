@@ -103,6 +103,7 @@ def check_batch():
     dialog.show()
     user.screenshot("batch")
     user.click(dialog.runButton())
+    user.wait_for(dialog.runButton().isEnabled)  # newer QGIS runs a batch in the background
     dialog.close()
     expected = user.column(user.sample_by_command_line())
     for creek in creeks:

@@ -9,6 +9,7 @@ from pathlib import Path
 from qgis.core import Qgis
 from qgis.PyQt.QtCore import QTimer
 
+sys.dont_write_bytecode = True
 sys.path.insert(0, os.environ["HABSUIT_TEST_PROJECT"] + "/tests/qgis/desktop")
 
 
@@ -39,7 +40,9 @@ def run_checks():
 
 
 def say(text):
-    os.write(3, f"{text}\n".encode())
+    """By a file, since QGIS takes over standard output and xvfb-run closes other descriptors."""
+    with Path(os.environ["HABSUIT_TEST_FOLDER"], "verdicts").open("a", encoding="utf-8") as file:
+        print(text, file=file)
 
 
 def main():
@@ -49,7 +52,8 @@ def main():
             Path(os.environ["HABSUIT_TEST_FOLDER"], "passed").touch()
     except BaseException:
         say(traceback.format_exc())
-    os._exit(0)
+    finally:
+        os._exit(0)
 
 
 QTimer.singleShot(0, main)

@@ -52,6 +52,8 @@ def check_engine():
     os.environ.update(PYTHONHOME=nowhere, PYTHONPATH=nowhere, PYTHONEXECUTABLE=nowhere)
     if os.environ.get("HABSUIT_ENGINE"):
         return "skipped"
+    in_profile = Path(QgsApplication.qgisSettingsDirPath(), "habsuit", "engine", "bin")
+    in_profile.mkdir(parents=True)  # where version 0.1.0 kept it
     runner = user.panel().runner
     agreed = user.on_next_dialog(lambda dialog: user.click(dialog.install_button))
     user.click(user.panel().check_button)
@@ -62,4 +64,5 @@ def check_engine():
     assert "The inputs are ready to run" in user.messages(), user.messages()
     (origin,) = user.ENVIRONMENT.glob("lib/*/site-packages/habsuit-*/direct_url.json")
     assert f"{user.PLUGIN}/package" in origin.read_text()
+    assert not in_profile.parent.exists()
     return None

@@ -10,7 +10,7 @@ import traceback
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import QgsPointXY, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEvent, QMetaObject, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLineEdit, QToolButton
@@ -20,7 +20,7 @@ SCRATCH = Path(os.environ["HABSUIT_TEST_FOLDER"])
 PROJECT = Path(os.environ["HABSUIT_TEST_PROJECT"])
 SAMPLES = SCRATCH / "samples"
 PLUGIN = "habsuit_qgis"
-ENVIRONMENT = Path(QgsApplication.qgisSettingsDirPath()) / "habsuit" / "engine"
+ENVIRONMENT = Path(os.environ["XDG_DATA_HOME"]) / "habsuit" / "engine"
 LEFT = Qt.MouseButton.LeftButton
 python_errors = []
 _clean_environment = dict(os.environ)
