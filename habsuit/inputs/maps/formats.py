@@ -8,6 +8,7 @@ import shutil
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal, NamedTuple
@@ -63,8 +64,31 @@ def is_map(path: Path) -> bool:
 
 def open_map(source: Source, role: str, shapes: Sequence[Shape], notes: Notes) -> pd.DataFrame:
     """The layer that a source names, or the only one of its layers that has these shapes."""
-    path = source.path
-    if path.suffix.lower() in _PROJECTS:
+    with _layers_in(source, notes) as layers:
+        return _read(_choose(layers, source, role, shapes, notes), source)
+
+
+def open_maps(
+    source: Source, role: str, names: re.Pattern[str], notes: Notes
+) -> list[pd.DataFrame]:
+    """Every layer with a name of this pattern, unless one is named for the role itself.
+
+    Features are indexed by their layer and id.
+    """
+    with _layers_in(source, notes) as layers:
+        if any(_is_named_for(layer, role) for layer in layers):
+            return []
+        return [
+            _read(layer, source).rename(index=partial("{} {}".format, layer.name))
+            for layer in layers
+            if layer.geometry and names.fullmatch(layer.name)
+        ]
+
+
+@contextmanager
+def _layers_in(source: Source, notes: Notes) -> Iterator[list[_Layer]]:
+    """A source's layers, which can be read until the block ends."""
+    if source.path.suffix.lower() in _PROJECTS:
         raise InputError(
             "it is a project or a style, which holds no map. Name the layer's file.",
             code="wrong_file",
@@ -73,7 +97,7 @@ def open_map(source: Source, role: str, shapes: Sequence[Shape], notes: Notes) -
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's remarks on formats; we check what matters
             with _within_reach(source, notes) as files:
-                return _read(files, source, role, shapes, notes)
+                yield [_Layer(file, *one) for file in files for one in pyogrio.list_layers(file)]
     except _UNREADABLE:
         raise InputError(
             "it cannot be read as a map layer. Export it from QGIS as a GeoPackage.",
@@ -152,11 +176,7 @@ def _part(path: Path, suffix: str) -> Path | None:
     return next((file for file in siblings if file.suffix.lower() == suffix), None)
 
 
-def _read(
-    files: list[Path], source: Source, role: str, shapes: Sequence[Shape], notes: Notes
-) -> pd.DataFrame:
-    layers = [_Layer(file, *layer) for file in files for layer in pyogrio.list_layers(file)]
-    layer = _choose(layers, source, role, shapes, notes)
+def _read(layer: _Layer, source: Source) -> pd.DataFrame:
     features = pyogrio.read_info(layer.file, layer=layer.name)["features"]
     limits.within(features, limits.ROWS, "features", _CLIP)
     table = _features(layer, source)
@@ -217,7 +237,7 @@ def _choose(
     elif len(layers) > 1:
         filled = [layer for layer in layers if _may_hold(layer, shapes)]
         fitting = (
-            [layer for layer in filled if key(layer.name) in (key(role), key(role) + "s")]
+            [layer for layer in filled if _is_named_for(layer, role)]
             or [layer for layer in filled if layer.name == "tracks" and "track_points" in names]
             or filled
         )
@@ -243,6 +263,10 @@ def _choose(
         f"{how_to_set('layer', names[0])}.",
         code="choose_layer",
     )
+
+
+def _is_named_for(layer: _Layer, role: str) -> bool:
+    return key(layer.name) in (key(role), key(role) + "s")
 
 
 def _may_hold(layer: _Layer, shapes: Sequence[Shape]) -> bool:

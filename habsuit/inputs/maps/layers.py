@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError, ProjError
 
 from habsuit.errors import InputError, Notes, Problems, blame
-from habsuit.inputs.maps.formats import SHAPES, Shape, open_map
-from habsuit.inputs.source import Input, Source, as_source, label
+from habsuit.inputs.maps.formats import SHAPES, open_map, open_maps
+from habsuit.inputs.maps.formats import Shape as Shape
+from habsuit.inputs.source import Input, Layers, Source, as_source, each_input, label
 from habsuit.inputs.tables.columns import Column, take_columns
 from habsuit.inputs.tables.origin import remember
 from habsuit.inputs.tables.reader import selected
 from habsuit.planar import as_area, parts_of, repaired
 from habsuit.wording import counted, listed
 
-__all__ = ["Shape", "open_layer", "parse_crs", "read_layer", "reproject", "tidy_layer"]
-
 _STATE_IT = 'Assign one in QGIS, or state it: --crs, or crs = "EPSG:…" in the study file.'
 
 
 def read_layer(
-    given: Input,
+    given: Layers,
     role: str,
     shape: Shape,
     notes: Notes,
@@ -34,8 +35,34 @@ def read_layer(
     crs: CRS | None = None,
 ) -> gpd.GeoDataFrame:
     """The wanted columns and valid 2D geometries of a layer, in ``crs`` if one is given."""
-    layer = open_layer(given, role, notes, shapes=[shape])
-    return tidy_layer(layer, given, role, [shape], notes, columns=columns, crs=crs)
+
+    def read(one: Input) -> gpd.GeoDataFrame:
+        layer = open_layer(one, role, notes, shapes=[shape])
+        return tidy_layer(layer, one, role, [shape], notes, columns=columns, crs=crs)
+
+    return read_each(given, read)
+
+
+def read_each(given: Layers, read: Callable[[Input], gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+    """The layers of an input as one, in the CRS of the first."""
+    problems, layers = Problems(), list[gpd.GeoDataFrame]()
+    for one in each_input(given):
+        with problems.gather():
+            layer = read(one)
+            with blame(label(one, "a layer")):
+                layers.append(moved_to(layer, layers[0].crs) if layers else layer)
+    problems.raise_any()
+    return layers[0] if len(layers) == 1 else pd.concat(layers)
+
+
+def moved_to(layer: gpd.GeoDataFrame, crs: CRS) -> gpd.GeoDataFrame:
+    """A valid layer in another CRS."""
+    if layer.crs == crs:
+        return layer
+    shapes = reproject(layer.geometry, crs).to_numpy().copy()
+    broken = ~shapely.is_valid(shapes)  # rings that touched may now cross by a rounding error
+    shapes[broken] = repaired(shapes[broken])
+    return layer.set_geometry(gpd.GeoSeries(shapes, crs=crs).array)
 
 
 def tidy_layer(
@@ -82,6 +109,25 @@ def open_layer(
     if source is not None:
         layer = selected(layer, source, name, notes)
     return remember(layer, name, source, notes)
+
+
+def open_layers(
+    source: Source, role: str, names: re.Pattern[str], notes: Notes
+) -> gpd.GeoDataFrame | None:
+    """What ``open_layer`` gives, for all of a file's layers with names of a pattern, if any."""
+    name = label(source, role)
+    source.existing()
+    with blame(name):
+        layers = [
+            _with_crs(one, source, notes)
+            for one in open_maps(source, role, names, notes)
+            if len(one)
+        ]
+        if not layers:
+            return None
+        crs = layers[0].crs
+        layer = pd.concat(one.set_geometry(reproject(one.geometry, crs)) for one in layers)
+    return remember(selected(layer, source, name, notes), name, source, notes)
 
 
 def parse_crs(text: str) -> CRS:
@@ -196,7 +242,9 @@ def _valid(geometry: gpd.GeoSeries, name: str, notes: Notes) -> gpd.GeoSeries:
             f"(feature {listed(geometry.index[broken])}).",
             code="geometry_repaired",
         )
-    for at in np.flatnonzero(dimensions == 1):
+    is_plain = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
+    shapes[is_plain] = shapely.remove_repeated_points(shapes[is_plain])
+    for at in np.flatnonzero((dimensions == 1) & ~is_plain):
         parts = parts_of(shapes[at], 1)
         parts = shapely.remove_repeated_points(parts[shapely.length(parts) > 0])
         shapes[at] = parts[0] if len(parts) == 1 else shapely.multilinestrings(parts)

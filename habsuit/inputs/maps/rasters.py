@@ -19,7 +19,7 @@ from rasterio.windows import Window
 
 from habsuit.errors import InputError, Notes, blame
 from habsuit.inputs.maps.layers import parse_crs, read_layer
-from habsuit.inputs.source import Input, Source, as_source, label
+from habsuit.inputs.source import Layers, Source, as_source, each_input, label
 from habsuit.inputs.tables.columns import Column
 from habsuit.planar import as_area, dissolve, repaired
 from habsuit.units import Bools, Floats, Geometry
@@ -46,9 +46,11 @@ class Selection:
     """A user's layer, opened and checked, from which areas are taken one water at a time."""
 
     def __init__(
-        self, given: Input, wanted: Range, column: str | None, crs: CRS, notes: Notes
+        self, given: Layers, wanted: Range, column: str | None, crs: CRS, notes: Notes
     ) -> None:
-        self._source, self._wanted, self._crs, self._notes = as_source(given), wanted, crs, notes
+        first, *more = each_input(given)
+        self._source = None if more else as_source(first)
+        self._wanted, self._crs, self._notes = wanted, crs, notes
         self._name, self._polygons = label(given, "criterion"), None
         if self._source and self._source.path.suffix.lower() in RASTERS:
             if not wanted:

@@ -8,8 +8,8 @@ import geopandas as gpd
 from pyproj import CRS
 
 from habsuit.errors import Notes
-from habsuit.inputs.maps.layers import open_layer, tidy_layer
-from habsuit.inputs.source import Input, as_source, label
+from habsuit.inputs.maps.layers import open_layer, read_each, tidy_layer
+from habsuit.inputs.source import Input, Layers, as_source, label
 from habsuit.inputs.tables.cell_text import comparable, text_of
 from habsuit.inputs.tables.headings import key
 from habsuit.inputs.tables.origin import how_to_set
@@ -21,12 +21,16 @@ _BARE = re.compile(r"bare.*|unvegetated.*|non-?vegetated|no (sav|seagrass|vegeta
 _NONE = ("0", "none", "no", "false")
 
 
-def read_beds(given: Input, crs: CRS | None, notes: Notes) -> Geometries:
+def read_beds(given: Layers, crs: CRS | None, notes: Notes) -> Geometries:
     """Every polygon that the layer's filter lets through. Each counts as a bed."""
+    return read_each(given, lambda one: _beds(one, crs, notes)).geometry.to_numpy()
+
+
+def _beds(given: Input, crs: CRS | None, notes: Notes) -> gpd.GeoDataFrame:
     layer, source = open_layer(given, "SAV", notes, shapes=["polygon"]), as_source(given)
     if source is None or not (source.where or source.where_not or source.subset):
         _note_bare(layer, label(given, "SAV"), notes)
-    return tidy_layer(layer, given, "SAV", ["polygon"], notes, crs=crs).geometry.to_numpy()
+    return tidy_layer(layer, given, "SAV", ["polygon"], notes, crs=crs)
 
 
 def _note_bare(layer: gpd.GeoDataFrame, name: str, notes: Notes) -> None:
