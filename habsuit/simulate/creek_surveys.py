@@ -1,33 +1,22 @@
-"""Simulated electrofishing surveys of one creek: tracks, soundings and tagged captures."""
+"""Where a simulated survey of one creek goes, and where it finds fish."""
 
 from __future__ import annotations
-
-import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
+from habsuit.channel.indices import Channel
+from habsuit.habitat.suitability import Habitat
 from habsuit.planar import parts_of
 from habsuit.simulate.estuary import Noise
 from habsuit.units import Floats, Geometry
 
-_REACH_OF_BOAT_M = 30.0
-_GPS_ERROR_M = 2.0
-_CATCHABILITY = 0.03  # of each fish, per hour of electrofishing
-_HARVEST = 0.01  # of each fish, between two surveys
+_REACH_OF_BOAT_M = 30.0  # the width that Love et al. (2015) took as surveyed
 _PREFERENCE = 10.0  # for suitable water over the rest
-
-
-@dataclass(frozen=True)
-class Surveys:
-    effort: pd.DataFrame
-    captures: pd.DataFrame
-    harvest: pd.DataFrame
-    periods: pd.DataFrame
+# Their probit model of all data (Table 3): upstream, mid-channel and the product, each index as an
+# arcsine square root. Times 1.7 a probit is nearly a log odds, which here is a log preference.
+_GRADIENT = 1.7 * np.array([-0.32, -1.57, 1.33])
 
 
 def simulate_track(rng: np.random.Generator, reach: Geometry) -> Geometry:
@@ -61,61 +50,16 @@ def simulate_soundings(rng: np.random.Generator, track: Geometry, water: Geometr
 
 
 def haunts(
-    rng: np.random.Generator, track: Geometry, reach: Geometry, suitable: Geometry
+    rng: np.random.Generator, track: Geometry, channel: Channel, reach: Habitat
 ) -> tuple[Floats, Floats]:
     """Places within reach of the boat, and the chance that a caught fish was at each."""
     along = shapely.line_interpolate_point(track, rng.uniform(0, track.length, 30_000))
     xy = shapely.get_coordinates(along) + rng.uniform(-1, 1, (30_000, 2)) * _REACH_OF_BOAT_M * 0.7
-    xy = xy[shapely.contains_xy(reach, *xy.T)]
-    weight = np.where(shapely.contains_xy(suitable, *xy.T), _PREFERENCE, 1.0)
+    xy = xy[shapely.contains_xy(reach.water, *xy.T)]
+    indices = channel.measure(xy)
+    u, m = (np.arcsin(np.sqrt(indices[name])) for name in ("upstream", "mid_channel"))
+    weight = np.where(shapely.contains_xy(reach.suitable, *xy.T), _PREFERENCE, 1.0)
+    weight *= np.nan_to_num(np.exp(_GRADIENT @ [u, m, u * m]))
     for centre in xy[rng.choice(len(xy), 2, p=weight / weight.sum())]:  # two favourite spots
         weight *= 1 + 14 * np.exp(-((xy - centre) ** 2).sum(axis=1) / (2 * 55.0**2))
     return xy, weight / weight.sum()
-
-
-def simulate_surveys(
-    rng: np.random.Generator,
-    stream: str,
-    adults: int,
-    dates: Sequence[dt.date],
-    places: tuple[Floats, Floats],
-    first_tag: int | None,
-) -> Surveys:
-    """Survey a population of constant size, tagging its adults if there is a ``first_tag``.
-
-    A harvested fish is replaced by an untagged one.
-    """
-    length_mm = np.clip(rng.normal(540, 115, adults), 300, 900).round()
-    tags: dict[int, str] = {}
-    next_tag = first_tag or 0
-    rows: dict[str, list[dict[str, Any]]] = {name: [] for name in Surveys.__annotations__}
-    marked: set[int] = set()
-    harvested: set[int] = set()
-    for number, date in enumerate(dates):
-        hours = round(rng.uniform(2.2, 3.4), 1)
-        caught = np.flatnonzero(rng.random(adults) < _CATCHABILITY * hours).tolist()
-        event = {"stream": stream, "date": date}
-        rows["effort"].append(event | {"hours": hours})
-        if number and first_tag and (date - dates[number - 1]).days <= 14:
-            counts = {
-                "marked": len(marked),
-                "harvested": len(marked & harvested),
-                "caught": len(caught),
-                "recaptured": len((marked - harvested) & set(caught)),
-            }
-            rows["periods"].append(event | {"year": date.year} | counts)
-        for fish in caught:
-            if first_tag and fish not in tags:
-                tags[fish], next_tag = f"{next_tag:05d}", next_tag + 1
-        fishes = [(tags.get(fish), length_mm[fish]) for fish in caught]
-        fishes += [(None, mm) for mm in rng.integers(120, 300, rng.poisson(0.12 * len(caught)))]
-        spots = places[0][rng.choice(len(places[0]), len(fishes), p=places[1])]
-        spots = spots + rng.normal(0, _GPS_ERROR_M, spots.shape)
-        for (tag, mm), (x, y) in zip(fishes, spots, strict=True):
-            rows["captures"].append(event | {"tag": tag, "length_mm": int(mm), "x": x, "y": y})
-        marked = set(caught)
-        harvested = set(np.flatnonzero(rng.random(adults) < _HARVEST).tolist())
-        for fish in sorted(harvested & tags.keys()):
-            day = date + dt.timedelta(days=int(rng.integers(1, 7)))
-            rows["harvest"].append({"stream": stream, "date": day, "tag": tags.pop(fish)})
-    return Surveys(**{name: pd.DataFrame(found) for name, found in rows.items()})
