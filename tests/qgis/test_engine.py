@@ -196,7 +196,8 @@ def python_that(path, *, pip=INSTALLED, describes="echo Python 3.13 for win-arm6
         path.with_suffix(".inner"),
         f"""case "$2" in
         habsuit) echo habsuit {__version__} ;;
-        pip) echo "$@" >{path}.asked; echo '{pip}'; exit {int("Success" not in pip)} ;;
+        pip) case "$*" in *"wrapt<2.6.0") echo {INSTALLED} wrapt-2.5.2; exit ;; esac
+            echo "$@" >{path}.asked; echo '{pip}'; exit {int("Success" not in pip)} ;;
         *) {describes} ;;
         esac""",
     )
@@ -211,9 +212,10 @@ def test_each_python_is_tried_until_one_gives_an_engine(tmp_path, monkeypatch):
         script(tmp_path / "store", "exit 0"): "its environments lack",  # it writes elsewhere
         python_that(tmp_path / "osgeo", describes="exit 1"): "its environments lack",
         python_that(tmp_path / "arm", pip=NO_WHEEL): "pyogrio is published for Python 3.13 for win",
-        python_that(tmp_path / "new", pip=f"{INSTALLED} scipy-1.19.0rc1 x-1"): "scipy-1.19.0rc1",
+        python_that(tmp_path / "new", pip=f"{INSTALLED} scipy-1.19.0rc1 x-1"): "scipy<1.19.0",
     }
-    own, good = tmp_path / "data" / "engine", python_that(tmp_path / "good")
+    own = tmp_path / "data" / "engine"
+    good = python_that(tmp_path / "good", pip=f"{INSTALLED} wrapt-2.6.0.dev1")  # unless bounded
     monkeypatch.setattr(pythons, "candidates", lambda: list(unfit))
     with pytest.raises(Problem) as raised:
         install.install_engine(own, "", Watcher())

@@ -20,6 +20,7 @@ from .process import ask, run_process
 from .watcher import Watcher
 
 _ABOUT_LIBRARIES = 65  # only the progress bar depends on this
+_MOST_INSTALLS = 4  # each after the first replaces only pre-releases
 # QGIS's own Python for Windows can import ssl where an environment made from it cannot.
 _DESCRIBE = (
     "import sys, sysconfig, pip, ssl, sqlite3\n"
@@ -30,7 +31,7 @@ _DISK_FULL = re.compile(r"\[Errno (28|69|122)\]|\[WinError (39|112)\]")  # or ov
 # hatchling, which is fetched first, has one wheel for every system.
 _OFFLINE = re.compile(r"Retrying \(|Could not fetch URL|timed out|distribution found for hatchling")
 _NO_WHEEL = re.compile(r"No matching distribution found for ([\w.-]+)|ResolutionImpossible")
-_PRE_RELEASE = re.compile(r" (?!habsuit-)(\S+-[\d.]+(?:a|b|rc|\.dev)\d\S*)")
+_PRE_RELEASE = re.compile(r" (?!habsuit-)(\S+)-([\d.]+)(?:a|b|rc|\.dev)\d")
 
 
 class _Unsuitable(Exception):
@@ -107,23 +108,34 @@ def _make_environment(base: str, environment: Path, watcher: Watcher) -> str:
 
 def _install_habsuit(kind: str, environment: Path, watcher: Watcher) -> Engine:
     python = str(python_in(environment))
-    # By its folder, never by its name: a "habsuit" on PyPI would be someone else's.
-    pip = [python, "-m", "pip", "install", f"{about.package()}[tested]", "--only-binary=:all:"]
-    quiet = ["--no-input", "--disable-pip-version-check", "--progress-bar=off"]
-    succeeded, said = _step([*pip, *quiet], watcher)
-    if not succeeded:
-        _raise_if_full(said, environment)
-        raise _failure(said, kind)
-    # pip settles for a pre-release where no release has a wheel.
-    unreleased = _PRE_RELEASE.search(said.rpartition("Successfully installed")[2].split("\n")[0])
-    if unreleased:
-        raise _Unsuitable(f"{kind} has only an unfinished library, {unreleased.group(1)}.")
+    # pip takes a pre-release if any requirement mentions one, as formulaic's on wrapt does.
+    bounds: list[str] = []
+    for _ in range(_MOST_INSTALLS):
+        more = _pip(bounds, kind, environment, watcher)
+        if not more:
+            break
+        bounds += more
+    else:
+        raise _Unsuitable(f"for {kind}, only pre-releases meet {bounds[-1]}.")
     try:
         engine = find_engine(python, environment, watcher)
     except Problem:
         raise _Unsuitable("habsuit was installed, but does not start.") from None
     (environment / FINISHED).touch()
     return engine
+
+
+def _pip(bounds: list[str], kind: str, environment: Path, watcher: Watcher) -> list[str]:
+    """Install habsuit. For each pre-release that pip took, returns a bound that rules it out."""
+    # By its folder, never by its name: a "habsuit" on PyPI would be someone else's.
+    pip = [str(python_in(environment)), "-m", "pip", "install", f"{about.package()}[tested]"]
+    quiet = ["--no-input", "--disable-pip-version-check", "--progress-bar=off"]
+    succeeded, said = _step([*pip, "--only-binary=:all:", *quiet, *bounds], watcher)
+    if not succeeded:
+        _raise_if_full(said, environment)
+        raise _failure(said, kind)
+    installed = said.rpartition("Successfully installed")[2].split("\n")[0]
+    return [f"{name}<{version}" for name, version in _PRE_RELEASE.findall(installed)]
 
 
 def _raise_if_full(said: str, environment: Path) -> None:

@@ -36,6 +36,8 @@ def run_checks():
                 user.screenshot(name)
                 user.python_errors.clear()
             say(f"{verdict:8}{check.__doc__} ({time.monotonic() - started:.0f} s)")
+            if failed and module is setup_checks:
+                return False  # the rest would only fail too
     return not failed
 
 

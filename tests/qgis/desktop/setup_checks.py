@@ -1,6 +1,7 @@
 """From a clean profile to a working plugin."""
 
 import os
+import re
 from pathlib import Path
 
 import pyplugin_installer
@@ -64,5 +65,7 @@ def check_engine():
     assert "The inputs are ready to run" in user.messages(), user.messages()
     (origin,) = user.ENVIRONMENT.glob("lib/*/site-packages/habsuit-*/direct_url.json")
     assert f"{user.PLUGIN}/package" in origin.read_text()
+    versions = [path.stem.rpartition("-")[2] for path in origin.parents[1].glob("*.dist-info")]
+    assert not [version for version in versions if re.search("a|b|rc|dev", version)], versions
     assert not in_profile.parent.exists()
     return None
