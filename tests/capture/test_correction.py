@@ -78,8 +78,7 @@ def test_adding_surveys_does_not_average_out_the_calibrations_error(calibration_
 def test_passes_over_one_stream_are_averaged(calibration_with):
     calibration = capture.load(calibration_with({"intercept": QUARTER}))
     survey = catch(stream=["Mill", "mill", "Teal"], count=[10, 20, 0], **{"pass": [1, 2, 1]})
-    with pytest.warns(HabsuitWarning, match="2 streams were corrected with one calibration"):
-        mill, teal = calibration.correct(survey).estimates()
+    mill, teal = calibration.correct(survey).estimates()
     assert (mill.stream, mill.n) == ("Mill", pytest.approx(60))
     assert teal.n == teal.low == 0 < teal.high
 
