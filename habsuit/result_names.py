@@ -50,6 +50,7 @@ TableName: TypeAlias = Literal[
     "references",
     "groups",
     "catch_rate_check",
+    "next_surveys",
     "removal",
     "sensitivity",
 ]
@@ -97,6 +98,10 @@ TotalName: TypeAlias = Literal[
     "pooled",
     "pooled_low",
     "pooled_high",
+    "pooled_density_per_ha",
+    "pooled_density_low",
+    "pooled_density_high",
+    "whole_creek_assumed",
     "sampling_share",
     "between_creek_share",
     "removal",

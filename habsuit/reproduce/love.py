@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from habsuit.abundance.assessment import assess
 from habsuit.abundance.catch_rate import check_by_catch_rate
-from habsuit.abundance.extrapolate import extrapolate
 from habsuit.abundance.references import form_groups, gather_bases
 from habsuit.abundance.settings import AbundanceSettings, Reference
 from habsuit.abundance.streams import StreamEstimates, estimate_streams
@@ -71,10 +71,10 @@ def _populations(found: StreamEstimates) -> list[Comparison]:
     rows = []
     for name, (area_ha, adults) in _AREAS.items():
         groups = form_groups(gather_bases(found, [], [name], _SETTINGS, Notes()), [name], _SETTINGS)
-        area = pd.DataFrame({"suitable_ha": [area_ha]}, index=[name])
-        ours = extrapolate(area, {}, groups, _SETTINGS, 1, Notes())
+        area = pd.DataFrame({"tributary": [name], "water_ha": np.nan, "suitable_ha": area_ha})
+        ours = assess({"tributaries": area}, groups, {}, _SETTINGS, 1, Notes())
         rows.append(Comparison(f"{name}: adults", adults, ours.totals["population"], 0.5))
-    density = ours.references["density_per_ha"].mean()
+    density = ours.tables["references"]["density_per_ha"].mean()
     pooled = found.pooled["Chopawamsic Creek"]
     why = (
         f"The paper rounds to 3; unrounded, its total would be {fish(density * area_ha)}. Its "

@@ -120,6 +120,11 @@ def fish_lines(totals: Totals, references: pd.DataFrame, noun: str = "fish") -> 
         lines = [f"At least {fish(low)} {noun}. The data give no best estimate and no upper limit."]
     else:
         lines = [f"About {fish(totals['pooled'])} {noun} (95% interval {interval(low, high)})."]
+    if names := totals.get("whole_creek_assumed"):
+        lines.append(
+            f"This assumes that the surveys covered all of {listed(names, 4)}. If they covered "
+            "only a part, there are more."
+        )
     if references["by_paper_method"].any() and math.isfinite(totals["population"]):
         lines.append(f"The method of Love et al. (2015) gives {fish(totals['population'])}{at}.")
     return lines
