@@ -46,7 +46,7 @@ def load_results(folder: Path) -> Results:
 
 def was_interrupted(folder: Path) -> bool:
     """Whether a run was stopped while moving its files in. Writing there next finishes that."""
-    return any(map(is_mid_swap, folder.glob(".*/staging")))
+    return any(map(is_mid_swap, folder.glob(".*/staging*")))
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
