@@ -13,13 +13,12 @@ from habsuit.abundance.settings import Reference
 from habsuit.api.base import Result, announce, call_notes, call_progress
 from habsuit.api.plots import plot_habitat
 from habsuit.channel.settings import ChannelSettings
-from habsuit.crs import metric_crs
 from habsuit.errors import InputError
 from habsuit.habitat.criteria import THRESHOLDS, Criteria, overlay_name_problem
 from habsuit.inputs.maps.geography import read_geography
-from habsuit.inputs.maps.layers import read_layer
 from habsuit.inputs.maps.rasters import Range, Selection
-from habsuit.inputs.source import Input
+from habsuit.inputs.maps.water import Guides, read_outlines
+from habsuit.inputs.source import Input, Layers
 from habsuit.names import find_name, suggest
 from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.results import Results
@@ -79,14 +78,23 @@ class HabitatResult(Result):
 
 
 def tributaries(
-    water: Input, mouths: Input, *, channel: ChannelSettings | None = None
+    water: Layers,
+    mouths: Layers | None = None,
+    *,
+    names: Layers | None = None,
+    within: Layers | None = None,
+    creek_lines: Layers | None = None,
+    channel: ChannelSettings | None = None,
 ) -> gpd.GeoDataFrame:
     """Cut a river at its mouth lines, or match outlines already cut to theirs.
 
-    Returns one outline a tributary, with ``tributary`` and ``water_ha``, in a metric CRS.
+    ``mouths`` may be ``"auto"`` (see `find_mouths`, which describes the other arguments), or None
+    to take each water body whole. Returns one outline a tributary, with ``tributary`` and
+    ``water_ha``, in a metric CRS.
     """
-    notes = call_notes()
-    geography = read_geography(water, mouths, None, None, channel or ChannelSettings(), notes)
+    notes, settings = call_notes(), channel or ChannelSettings()
+    guides = Guides(within, names, creek_lines)
+    geography = read_geography(water, mouths, None, None, settings, notes, guides)
     announce(notes)
     waters = [tributary.water for tributary in geography.river.tributaries]
     table = {"tributary": geography.names, "water_ha": list(map(hectares, waters))}
@@ -94,22 +102,27 @@ def tributaries(
 
 
 def suitable_habitat(
-    water: Input,
-    mouths: Input,
+    water: Layers,
+    mouths: Layers | None = None,
     *,
-    sav: Input | None = None,
-    reaches: Input | None = None,
+    sav: Layers | None = None,
+    reaches: Layers | None = None,
     surveyed_share: Mapping[str, float] | None = None,
     criteria: Criteria | None = None,
-    include: Mapping[str, Input] | None = None,
-    exclude: Mapping[str, Input] | None = None,
+    include: Mapping[str, Layers] | None = None,
+    exclude: Mapping[str, Layers] | None = None,
+    names: Layers | None = None,
+    within: Layers | None = None,
+    creek_lines: Layers | None = None,
     channel: ChannelSettings | None = None,
     jobs: int = 1,
 ) -> HabitatResult:
     """Map the habitat that is near shore, upstream, or at the edge of vegetation.
 
-    Each layer is a GeoDataFrame or a file's path. ``reaches`` (polygons) or ``surveyed_share``
-    (of a creek's length, from its mouth) mark reference creeks that were surveyed in part.
+    Each layer is a GeoDataFrame, a file's path, or a list of them. ``mouths`` may be ``"auto"``,
+    or None to map each water body whole; `find_mouths` describes ``names``, ``within`` and
+    ``creek_lines``. ``reaches`` (polygons) or ``surveyed_share`` (of a creek's length, from its
+    mouth) mark reference creeks that were surveyed in part.
     ``include`` and ``exclude`` name polygons that add habitat or rule it out; see `area_where`.
     With ``jobs`` above 1, a script needs the usual ``if __name__ == "__main__":`` guard.
 
@@ -119,8 +132,9 @@ def suitable_habitat(
     >>> round(suitable_habitat(creek, mouth).suitable_ha, 1)
     16.2
     """
-    notes = call_notes()
-    geography = read_geography(water, mouths, sav, reaches, channel or ChannelSettings(), notes)
+    notes, settings = call_notes(), channel or ChannelSettings()
+    guides = Guides(within, names, creek_lines)
+    geography = read_geography(water, mouths, sav, reaches, settings, notes, guides)
     shares = {}
     for name, share in (surveyed_share or {}).items():
         if (match := find_name(name, geography.names)) is None:
@@ -150,8 +164,8 @@ def suitable_habitat(
 
 
 def area_where(
-    source: Input,
-    water: Input,
+    source: Layers,
+    water: Layers,
     *,
     at_least: float | None = None,
     below: float | None = None,
@@ -162,8 +176,8 @@ def area_where(
     ``area_where("depth.tif", water, below=2)`` suits ``include`` or ``exclude``.
     """
     notes = call_notes()
-    outlines = read_layer(water, "water", "polygon", notes)
-    outlines = outlines.to_crs(metric_crs(outlines.crs, tuple(outlines.total_bounds)))
+    # Marsh is kept here, since the water that is mapped later may include it.
+    outlines = read_outlines(water, notes)
     selection = Selection(source, Range(at_least, below), column, outlines.crs, notes)
     met, unknown = selection.within(dissolve(repaired(outlines.geometry.to_numpy())))
     if hectares(unknown) >= 0.005:
@@ -177,20 +191,25 @@ def area_where(
 
 def channel_indices(
     points: Input,
-    water: Input,
-    mouths: Input,
+    water: Layers,
+    mouths: Layers | None = None,
     *,
-    sav: Input | None = None,
+    sav: Layers | None = None,
+    names: Layers | None = None,
+    within: Layers | None = None,
+    creek_lines: Layers | None = None,
     channel: ChannelSettings | None = None,
 ) -> gpd.GeoDataFrame:
     """The points, with their index and CRS kept, and where in its channel each lies.
 
     Adds ``tributary``, ``upstream``, ``mid_channel``, ``distance_from_mouth_m``,
     ``distance_to_shore_m``, ``distance_to_centreline_m``, ``sav_cover``, ``distance_to_sav_m``
-    and ``snapped_m``. They are missing for a point in no tributary.
+    and ``snapped_m``. They are missing for a point in no tributary. The layers are as in
+    `suitable_habitat`.
     """
     notes, settings = call_notes(), channel or ChannelSettings()
-    geography = read_geography(water, mouths, sav, None, settings, notes)
+    guides = Guides(within, names, creek_lines)
+    geography = read_geography(water, mouths, sav, None, settings, notes, guides)
     measured = point_indices(points, geography, sav is not None, settings, notes, call_progress())
     announce(notes)
     return measured

@@ -2,46 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 from pyproj import CRS
 
-from habsuit.channel.river import River, cut_river
+from habsuit.channel.river import River
 from habsuit.channel.settings import ChannelSettings
-from habsuit.crs import metric_crs
-from habsuit.errors import InputError, Notes, Problems, blame
-from habsuit.inputs.maps.layers import Shape, open_layer, read_layer, reproject, tidy_layer
-from habsuit.inputs.maps.points import is_table, open_points
+from habsuit.errors import InputError, Notes, Problems, blame, concerning
+from habsuit.inputs.maps.feature_names import NAME, names_of
+from habsuit.inputs.maps.layers import read_layer
+from habsuit.inputs.maps.marks import read_marks
+from habsuit.inputs.maps.mouths import MOUTH_COLUMNS, Mouths, drawn_mouths, with_found
 from habsuit.inputs.maps.sav import read_beds
-from habsuit.inputs.source import Input, label
-from habsuit.inputs.tables.columns import Column
+from habsuit.inputs.maps.water import Guides, Water, read_water
+from habsuit.inputs.source import Layers, each_input, is_auto, label
 from habsuit.names import find_name, suggest
-from habsuit.planar import as_area, as_lines, parts_of, repaired
+from habsuit.planar import union
 from habsuit.units import Geometries, Geometry
 from habsuit.wording import listed
 
 _ELSEWHERE_M = 10_000.0
-_NAME = Column(
-    "name",
-    "text",
-    (
-        "tributary",
-        "stream",
-        "creek",
-        "gnis_name",
-        "river",
-        "label",
-        "creek_name",
-        "stream_name",
-        "mouth",
-    ),
-    required=False,
-    blanks=True,
-)
 
 
 @dataclass(frozen=True)
@@ -64,7 +47,7 @@ class Draft:
     problems: Problems = field(default_factory=Problems)
     map_crs: CRS | None = None
     outlines: gpd.GeoDataFrame | None = None
-    mouths: dict[str, Geometry] = field(default_factory=dict)  # as drawn
+    placed: Mouths = field(default_factory=Mouths)
     beds: Geometries = field(default_factory=lambda: np.array([], dtype=object))
     areas: gpd.GeoDataFrame | None = None  # the reaches, as drawn
     river: River | None = None
@@ -74,6 +57,11 @@ class Draft:
     def crs(self) -> CRS | None:
         return None if self.outlines is None else self.outlines.crs
 
+    @property
+    def mouths(self) -> dict[str, Geometry]:
+        """As drawn or found."""
+        return self.placed.lines
+
     def geography(self) -> Geography | None:
         if self.river is None or self.crs is None or self.map_crs is None:
             return None
@@ -82,20 +70,23 @@ class Draft:
     def cut(self, mouths: dict[str, Geometry], settings: ChannelSettings, notes: Notes) -> River:
         if self.outlines is None:
             raise RuntimeError("there is no water to cut")
-        shapes = self.outlines.geometry.to_numpy()
-        return cut_river(shapes, _names(self.outlines), mouths, settings, notes)
+        return replace(self.placed, lines=mouths).cut(self.outlines, settings, notes)
 
 
 def read_geography(
-    water: Input,
-    mouths: Input,
-    sav: Input | None,
-    reaches: Input | None,
+    water: Layers,
+    mouths: Layers | None,
+    sav: Layers | None,
+    reaches: Layers | None,
     settings: ChannelSettings,
     notes: Notes,
+    guides: Guides | None = None,
 ) -> Geography:
-    """Read the map layers and cut the tributaries, reporting every layer's problems at once."""
-    draft = draft_geography(water, mouths, sav, reaches, settings, notes)
+    """Read the map layers and cut the tributaries, reporting every layer's problems at once.
+
+    ``mouths`` are layers, "auto", or a list of both. With none, each water body is taken whole.
+    """
+    draft = draft_geography(water, mouths, sav, reaches, settings, notes, guides)
     geography = draft.geography()
     if geography is None or draft.problems.found:
         raise InputError(*draft.problems.found)
@@ -103,26 +94,36 @@ def read_geography(
 
 
 def draft_geography(
-    water: Input,
-    mouths: Input,
-    sav: Input | None,
-    reaches: Input | None,
+    water: Layers,
+    mouths: Layers | None,
+    sav: Layers | None,
+    reaches: Layers | None,
     settings: ChannelSettings,
     notes: Notes,
+    guides: Guides | None = None,
 ) -> Draft:
     """Do all of ``read_geography`` that the layers allow, and raise nothing."""
-    draft = Draft()
+    draft, guides, read = Draft(), guides or Guides(), None
     gather = draft.problems.gather
     with gather("inputs.water"):
-        outlines = read_layer(water, "water", "polygon", notes, columns=[_NAME])
-        with blame(label(water, "water")):
-            draft.outlines, draft.map_crs = _measurable(outlines, notes), outlines.crs
-    with gather("inputs.mouths"):
-        lines = _read_mouths(mouths, draft, notes)
-        if draft.outlines is not None:
-            with blame(label(mouths, "mouths")):
-                _require_overlap(lines.geometry.to_numpy(), draft.outlines)
-                draft.mouths = _named_mouths(lines, draft.outlines, settings, notes)
+        read = read_water(water, guides, settings, notes)
+        draft.outlines, draft.map_crs = read.outlines, read.map_crs
+    with gather("inputs.water" if mouths is None else "inputs.mouths"):
+        given = [] if mouths is None else each_input(mouths)
+        files = [one for one in given if not is_auto(one)]
+        name = label(files, "mouths") if files else label(water, "water")
+        if files:
+            _read_mouths(files, draft, settings, notes)
+        if read is not None:
+            if len(files) < len(given):
+                _find_mouths(read, guides.names, name, draft, settings, notes)
+            elif guides.names is not None:
+                notes.warn(
+                    'names was not used, as it names only the mouths that "auto" finds.',
+                    code="names_unused",
+                    about="inputs.names",
+                )
+            with blame(name):
                 draft.river = draft.cut(draft.mouths, settings, notes)
     if sav is not None:
         with gather("inputs.sav"):
@@ -131,7 +132,7 @@ def draft_geography(
     if reaches is not None:
         with gather("inputs.reaches"):
             draft.areas = read_layer(
-                reaches, "reaches", "polygon", notes, columns=[_NAME], crs=draft.crs
+                reaches, "reaches", "polygon", notes, columns=[NAME], crs=draft.crs
             )
             if draft.river is not None:
                 with blame(label(reaches, "reaches")):
@@ -139,18 +140,40 @@ def draft_geography(
     return draft
 
 
-def _read_mouths(given: Input, draft: Draft, notes: Notes) -> gpd.GeoDataFrame:
-    shapes: list[Shape] = ["line", "point"]
-    if is_table(given):
-        layer = open_points(given, "mouths", notes, map_crs=draft.map_crs, crs=draft.crs)
-    else:
-        layer = open_layer(given, "mouths", notes, shapes=shapes)
-    lines = tidy_layer(layer, given, "mouths", shapes, notes, columns=[_NAME], crs=draft.crs)
-    if lines.empty:
-        raise InputError(
-            f"{label(given, 'mouths')}: it has no lines. Draw one per creek.", code="no_mouths"
-        )
-    return lines
+def _read_mouths(given: Layers, draft: Draft, settings: ChannelSettings, notes: Notes) -> None:
+    lines = read_marks(
+        given, "mouths", "line", draft.crs, notes, columns=MOUTH_COLUMNS, map_crs=draft.map_crs
+    )
+    with blame(label(given, "mouths")):
+        if lines.empty:
+            raise InputError(
+                "it has no lines. Draw one per creek; or give no mouths, to map the water whole.",
+                code="no_mouths",
+            )
+        if draft.outlines is not None:
+            _require_overlap(lines.geometry.to_numpy(), draft.outlines)
+            draft.placed = drawn_mouths(lines, draft.outlines, settings, notes)
+
+
+def _find_mouths(
+    water: Water,
+    given: Layers | None,
+    name: str,
+    draft: Draft,
+    settings: ChannelSettings,
+    notes: Notes,
+) -> None:
+    names = None
+    if given is not None:
+        with concerning("inputs.names"):
+            columns = [replace(NAME, required=True)]
+            names = read_marks(
+                given, "names", "line", draft.crs, notes, columns=columns, map_crs=draft.map_crs
+            )
+            with blame(label(given, "names")):
+                _require_overlap(names.geometry.to_numpy(), water.outlines)
+    with blame(name):
+        draft.placed = with_found(draft.placed, water, names, settings, notes)
 
 
 def _require_overlap(shapes: Geometries, outlines: gpd.GeoDataFrame) -> None:
@@ -162,66 +185,6 @@ def _require_overlap(shapes: Geometries, outlines: gpd.GeoDataFrame) -> None:
                 "that it is the right file, and that both have the right CRS.",
                 code="does_not_overlap",
             )
-
-
-def _measurable(outlines: gpd.GeoDataFrame, notes: Notes) -> gpd.GeoDataFrame:
-    if not shapely.area(outlines.geometry.to_numpy()).any():
-        raise InputError("it has no polygons. Check that it is the right file.", code="no_polygons")
-    crs = metric_crs(outlines.crs, tuple(outlines.total_bounds))
-    if crs == outlines.crs:
-        return outlines
-    notes.info(
-        f"The maps were reprojected from {outlines.crs.name} to {crs.name} for measuring.",
-        code="reprojected",
-    )
-    shapes = reproject(outlines.geometry, crs).to_numpy().copy()
-    broken = ~shapely.is_valid(shapes)  # rings that touched may now cross by a rounding error
-    shapes[broken] = repaired(shapes[broken])
-    return outlines.set_geometry(gpd.GeoSeries(shapes, crs=crs).array)
-
-
-def _names(layer: gpd.GeoDataFrame) -> list[str | None]:
-    return [None if pd.isna(name) else name for name in layer.get("name", [None] * len(layer))]
-
-
-def _named_mouths(
-    lines: gpd.GeoDataFrame, outlines: gpd.GeoDataFrame, settings: ChannelSettings, notes: Notes
-) -> dict[str, Geometry]:
-    """Lines by name. Lines that share a name are one mouth, as round an island."""
-    names = _names(lines)
-    grouped: dict[str, list[Geometry]] = {}
-    for number, (name, line) in enumerate(zip(names, lines.geometry, strict=True), 1):
-        if name is None:
-            name = _outline_name(line, lines, outlines, settings) or f"Tributary {number}"
-            notes.info(
-                f"Mouth line {number} has no name, so it was called {name!r}.", code="mouth_unnamed"
-            )
-        grouped.setdefault(name, []).append(line)
-    return {name: _one_mouth(name, shapely.union_all(parts)) for name, parts in grouped.items()}
-
-
-def _one_mouth(name: str, drawn: Geometry) -> Geometry:
-    """The lines of one name; or its point, which beside a line is only a label."""
-    if drawn.length:
-        return as_lines(drawn)
-    if len(points := parts_of(drawn, 0)) > 1:
-        raise InputError(
-            f"{len(points)} points are named {name!r}. Keep one, or draw a line.",
-            code="mouth_name_twice",
-        )
-    return points[0]
-
-
-def _outline_name(
-    line: Geometry, lines: gpd.GeoDataFrame, outlines: gpd.GeoDataFrame, settings: ChannelSettings
-) -> str | None:
-    """The name of the outline that ends at this line and has no other mouth."""
-    near = outlines[outlines.dwithin(line, settings.mouth_snap_m)]
-    if len(near) != 1 or lines.dwithin(near.geometry.iloc[0], settings.mouth_snap_m).sum() != 1:
-        return None
-    outline = near.geometry.iloc[0]
-    middle = line.interpolate(0.5, normalized=True) if line.length else line
-    return _names(near)[0] if outline.boundary.dwithin(middle, 1.0) else None
 
 
 def _check_beds(draft: Draft, name: str, notes: Notes) -> None:
@@ -241,7 +204,7 @@ def _named_reaches(areas: gpd.GeoDataFrame, river: River) -> dict[str, Geometry]
     waters = {tributary.name: tributary.water for tributary in river.tributaries}
     grouped: dict[str, list[Geometry]] = {}
     problems = Problems()
-    for row, name, area in zip(areas.index, _names(areas), areas.geometry, strict=True):
+    for row, name, area in zip(areas.index, names_of(areas), areas.geometry, strict=True):
         touched = [known for known, water in waters.items() if water.intersects(area)]
         match = find_name(name, waters) if name else touched[0] if len(touched) == 1 else None
         if match in touched:
@@ -263,4 +226,4 @@ def _named_reaches(areas: gpd.GeoDataFrame, river: River) -> dict[str, Geometry]
                 code="reach_unnamed",
             )
     problems.raise_any()
-    return {name: as_area(shapely.union_all(parts)) for name, parts in grouped.items()}
+    return {name: union(parts) for name, parts in grouped.items()}

@@ -12,6 +12,7 @@ import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError, ProjError
 
+from habsuit.crs import warn_of_coarse_shift
 from habsuit.errors import InputError, Notes, Problems, blame
 from habsuit.inputs.maps.formats import SHAPES, open_map, open_maps
 from habsuit.inputs.maps.formats import Shape as Shape
@@ -40,17 +41,21 @@ def read_layer(
         layer = open_layer(one, role, notes, shapes=[shape])
         return tidy_layer(layer, one, role, [shape], notes, columns=columns, crs=crs)
 
-    return read_each(given, read)
+    return read_each(given, read, notes)
 
 
-def read_each(given: Layers, read: Callable[[Input], gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+def read_each(
+    given: Layers, read: Callable[[Input], gpd.GeoDataFrame], notes: Notes
+) -> gpd.GeoDataFrame:
     """The layers of an input as one, in the CRS of the first."""
     problems, layers = Problems(), list[gpd.GeoDataFrame]()
     for one in each_input(given):
         with problems.gather():
             layer = read(one)
-            with blame(label(one, "a layer")):
-                layers.append(moved_to(layer, layers[0].crs) if layers else layer)
+            name, crs = label(one, "a layer"), (layers[0] if layers else layer).crs
+            with blame(name):
+                layers.append(moved_to(layer, crs))
+            warn_of_coarse_shift(name, layer.crs, tuple(layer.total_bounds), crs, notes)
     problems.raise_any()
     return layers[0] if len(layers) == 1 else pd.concat(layers)
 
@@ -85,6 +90,7 @@ def tidy_layer(
         with problems.gather():
             geometry = layer.geometry.force_2d()
             geometry = _valid(reproject(geometry, crs or geometry.crs), name, notes)
+            warn_of_coarse_shift(name, layer.crs, tuple(layer.total_bounds), geometry.crs, notes)
         problems.raise_any()
     return gpd.GeoDataFrame(table, geometry=geometry.array)
 

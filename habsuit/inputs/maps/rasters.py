@@ -17,11 +17,12 @@ from rasterio.errors import RasterioError
 from rasterio.features import shapes
 from rasterio.windows import Window
 
+from habsuit.crs import warn_of_coarse_shift
 from habsuit.errors import InputError, Notes, blame
 from habsuit.inputs.maps.layers import parse_crs, read_layer
 from habsuit.inputs.source import Layers, Source, as_source, each_input, label
 from habsuit.inputs.tables.columns import Column
-from habsuit.planar import as_area, dissolve, repaired
+from habsuit.planar import difference, dissolve, intersection, repaired, union
 from habsuit.units import Bools, Floats, Geometry
 
 RASTERS = (".tif", ".tiff", ".img", ".asc", ".vrt", ".nc")
@@ -57,7 +58,8 @@ class Selection:
                 raise InputError(
                     f"{self._name}: a raster needs below or at_least. Give one.", code="no_range"
                 )
-            with self._opened(self._source):
+            with self._opened(self._source) as (raster, own):
+                warn_of_coarse_shift(self._name, own, tuple(raster.bounds), crs, notes)
                 return
         if bool(wanted) != bool(column):
             raise InputError(
@@ -80,7 +82,7 @@ class Selection:
             met = dissolve(index.geometries[near[self._wanted.holds(values[near])]])
             valued = index.geometries[near[np.isfinite(values[near])]]
             known = dissolve(valued) if self._wanted else water
-        return as_area(met & water), as_area(water - known)
+        return intersection(met, water), difference(water, known)
 
     @contextmanager
     def _opened(self, source: Source) -> Iterator[tuple[rasterio.DatasetReader, CRS]]:
@@ -143,4 +145,4 @@ class Selection:
         areas = gpd.GeoSeries([shapely.geometry.shape(shape) for shape, _ in found], crs=crs)
         if crs != self._crs:  # straight edges bend in another projection
             areas = areas.segmentize(20 * abs(transform.determinant) ** 0.5).to_crs(self._crs)
-        return as_area(shapely.disjoint_subset_union_all(repaired(areas.to_numpy())))
+        return union(repaired(areas.to_numpy()))

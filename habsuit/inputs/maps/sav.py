@@ -23,7 +23,7 @@ _NONE = ("0", "none", "no", "false")
 
 def read_beds(given: Layers, crs: CRS | None, notes: Notes) -> Geometries:
     """Every polygon that the layer's filter lets through. Each counts as a bed."""
-    return read_each(given, lambda one: _beds(one, crs, notes)).geometry.to_numpy()
+    return read_each(given, lambda one: _beds(one, crs, notes), notes).geometry.to_numpy()
 
 
 def _beds(given: Input, crs: CRS | None, notes: Notes) -> gpd.GeoDataFrame:

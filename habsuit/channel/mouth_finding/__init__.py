@@ -1,0 +1,1 @@
+"""Finding the mouths of tributaries from the shape of the water alone."""

@@ -1,0 +1,117 @@
+"""Names for found tributaries, from named points, lines and polygons."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from habsuit.channel.mouth_finding.finder import FoundMouth
+from habsuit.names import loose
+from habsuit.planar import difference, lines_within, shared_m2, union
+from habsuit.units import Geometries, Geometry
+
+_LABEL_M = 100.0  # a label may stand on the bank
+_MEETS_M = 30.0  # a line from another map may stop this short of the water
+_RUNS_UP = 0.25  # of √area: a line with less than this in a tributary only grazes it
+
+
+@dataclass(frozen=True)
+class Labels:
+    """Shapes of one kind, with their names."""
+
+    shapes: Geometries
+    names: Sequence[str]
+
+    @cached_property
+    def index(self) -> shapely.STRtree:
+        return shapely.STRtree(self.shapes)
+
+    def near(self, water: Geometry, within_m: float) -> list[int]:
+        return sorted(self.index.query(water, "dwithin", distance=within_m).tolist())
+
+
+def name_mouths(
+    mouths: Sequence[FoundMouth], water: Geometry, sources: Sequence[Labels]
+) -> list[str | None]:
+    """The name of each tributary, from the first of some sources that has one for it."""
+    waters = _own_waters(mouths)
+    shapely.prepare(water)
+    readers = _by_point, _by_line, _by_polygon
+    names: list[str | None] = [None] * len(mouths)
+    for labels in (one for one in sources if len(one.shapes)):
+        read = readers[int(shapely.get_dimensions(labels.shapes[0]))]
+        names = [name or read(own, water, labels) for name, own in zip(names, waters, strict=True)]
+    return names
+
+
+def numbered(
+    mouths: Sequence[FoundMouth], names: Sequence[str | None], taken: Collection[str] = ()
+) -> list[str]:
+    """Names that all differ. The nameless take their place in the order, named ones counted.
+
+    Of two with one name, the larger keeps it and the other is "Mill Creek 2".
+    """
+    used, result = set(map(loose, taken)), [""] * len(mouths)
+    for at in sorted(range(len(mouths)), key=lambda at: -mouths[at].water.area):
+        base = name = names[at] or f"Tributary {at + 1}"
+        copy = 1
+        while loose(name) in used:
+            name = f"{base} {(copy := copy + 1)}" if names[at] else f"{base} ({(copy := copy + 1)})"
+        used.add(loose(name))
+        result[at] = name
+    return result
+
+
+def _own_waters(mouths: Sequence[FoundMouth]) -> list[Geometry]:
+    """The water behind each mouth, short of any mouths further in."""
+    waters = np.array([mouth.water for mouth in mouths], dtype=object)
+    inside = shapely.STRtree(shapely.point_on_surface(waters))
+    own = []
+    for water in waters:
+        inner = [one for one in waters[inside.query(water, "contains")] if one.area < water.area]
+        own.append(difference(water, union(inner)) if inner else water)
+    return own
+
+
+def _by_point(own: Geometry, water: Geometry, points: Labels) -> str | None:
+    """The point furthest out from the shore, of those that are nearest to this water."""
+    scores = {}
+    for at in points.near(own, _LABEL_M):
+        point = points.shapes[at]
+        if (gap_m := own.distance(point)) <= water.distance(point) + _MEETS_M:
+            scores[at] = -gap_m if gap_m else own.boundary.distance(point)
+    return points.names[max(scores, key=scores.__getitem__)] if scores else None
+
+
+def _by_line(own: Geometry, water: Geometry, lines: Labels) -> str | None:
+    """The name that runs furthest in the tributary; or else the longest that ends in it."""
+    inside_m: dict[str, float] = defaultdict(float)
+    for at in lines.near(own, _MEETS_M):
+        inside_m[lines.names[at]] += lines_within(lines.shapes[at], own).length
+    if not inside_m:
+        return None
+    if inside_m[name := max(inside_m, key=inside_m.__getitem__)] >= _RUNS_UP * own.area**0.5:
+        return name
+    ashore_m = {}
+    for name, length_m in inside_m.items():
+        course = shapely.union_all(lines.shapes[[other == name for other in lines.names]])
+        # A river that only passes by has its length in other water.
+        if lines_within(course, water).length <= 2 * length_m + _MEETS_M:
+            ashore_m[name] = course.length
+    return max(ashore_m, key=ashore_m.__getitem__, default=None)
+
+
+def _by_polygon(own: Geometry, water: Geometry, polygons: Labels) -> str | None:
+    """The name that covers most of the tributary, unless it lies mostly elsewhere."""
+    near = polygons.near(own, 0)
+    inside_m2: dict[str, float] = defaultdict(float)
+    for at, shared in zip(near, shared_m2(polygons.shapes[near], own), strict=True):
+        if shared > polygons.shapes[at].area / 2:
+            inside_m2[polygons.names[at]] += shared
+    name = max(inside_m2, key=inside_m2.__getitem__, default=None)
+    return name if name and inside_m2[name] > own.area / 4 else None
