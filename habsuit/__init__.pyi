@@ -10,6 +10,7 @@ from habsuit.api.habitat import area_where as area_where
 from habsuit.api.habitat import channel_indices as channel_indices
 from habsuit.api.habitat import suitable_habitat as suitable_habitat
 from habsuit.api.habitat import tributaries as tributaries
+from habsuit.api.mouths import find_mouths as find_mouths
 from habsuit.api.occurrence import HotSpotResult as HotSpotResult
 from habsuit.api.occurrence import ProbitResult as ProbitResult
 from habsuit.api.occurrence import hot_spots as hot_spots

@@ -9,7 +9,8 @@ from pydantic import Field, model_validator
 
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.channel.settings import ChannelSettings
-from habsuit.inputs.source import Source
+from habsuit.inputs.maps.water import Guides
+from habsuit.inputs.source import Source, Sources, SourcesOrAuto
 from habsuit.occurrence.settings import OccurrenceSettings
 from habsuit.settings import Settings
 from habsuit.study.schema.capture import CaptureSettings
@@ -25,13 +26,22 @@ class Inputs(Settings):
     The others are crs, where, where_not, subset, join, units, date_order, decimal and encoding.
     """
 
-    water: Source = Field(examples=["river.gpkg"])
-    """Polygons: one river, or tributaries already cut and named as their mouths are."""
-    mouths: Source = Field(examples=["mouths.gpkg"])
-    """Lines: one across each tributary's mouth, with its name. Points will do."""
-    sav: Source | None = Field(default=None, examples=["sav.gpkg"])
+    water: Sources = Field(examples=["river.gpkg"])
+    """Polygons: a river, lakes, an NHD download, or tributaries already cut and named as their
+    mouths are. This, mouths, sav and reaches may each be a list of files."""
+    mouths: SourcesOrAuto | None = Field(default=None, examples=["mouths.gpkg"])
+    """Lines: one across each tributary's mouth, with its name. Points will do. "auto" finds them,
+    and ["auto", "mouths.gpkg"] finds those not drawn. With none, each water body is mapped whole.
+    """
+    names: Sources | None = Field(default=None, examples=["streams.gpkg"])
+    """Named lines or points, which name the tributaries that "auto" finds."""
+    within: Sources | None = Field(default=None, examples=["study-area.gpkg"])
+    """Polygons: use only the water inside them. Or points: use only the waters that they lie in."""
+    creek_lines: Sources | None = Field(default=None, examples=["streams.gpkg"])
+    """Lines: creeks too narrow for polygons, optionally with width_m. NHD's own are found."""
+    sav: Sources | None = Field(default=None, examples=["sav.gpkg"])
     """Polygons: beds of submerged aquatic vegetation."""
-    reaches: Source | None = Field(default=None, examples=["reaches.gpkg"])
+    reaches: Sources | None = Field(default=None, examples=["reaches.gpkg"])
     """Polygons: the surveyed part of each reference creek that was not surveyed whole."""
     periods: Source | None = Field(default=None, examples=["periods.csv"])
     """Table of mark-recapture periods: stream, marked, caught, recaptured; optionally harvested.
@@ -55,6 +65,9 @@ class Inputs(Settings):
     """Lines or polygons with a type: forest or wetland."""
     soundings: Source | None = Field(default=None, examples=["soundings.csv"])
     """Table or points with a depth_m."""
+
+    def guides(self) -> Guides:
+        return Guides(self.within, self.names, self.creek_lines)
 
 
 class Output(Settings):
@@ -113,4 +126,6 @@ def _sources(value: object, place: str) -> Iterator[tuple[str, Source]]:
     elif isinstance(value, Settings | dict | list | tuple):
         items = enumerate(value, 1) if isinstance(value, list | tuple) else dict(value).items()
         for key, item in items:
-            yield from _sources(item, f"{place}.{key}" if place else str(key))
+            # Of several files for one input, the first has the input's own name.
+            is_first = isinstance(item, Source) and key == 1
+            yield from _sources(item, place if is_first else f"{place}.{key}".lstrip("."))
