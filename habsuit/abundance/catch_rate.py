@@ -1,9 +1,11 @@
-"""Catch per hour: the paper's independent check, and the effort that removal would take."""
+"""Catches and hours by survey, the paper's check by them, and the effort of removal."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,11 +17,24 @@ from habsuit.errors import Notes
 from habsuit.units import Floats
 from habsuit.wording import fish, interval, listed
 
-_Q_SPREAD = 0.10
+Fishing: TypeAlias = Mapping[str, pd.DataFrame]  # date, hours and catch of each stream's surveys
+_Q_SPREAD = 0.10  # the paper let catchability vary by this much either way
+_LEAST_SURVEY_CV = 0.3  # an assumption: a few surveys can agree by luck, but tide and weather vary
 
 
-def catch_rates(effort: pd.DataFrame, log: CaptureLog | None, notes: Notes) -> dict[str, pd.Series]:
-    """Adults per hour in each survey, by stream."""
+@dataclass(frozen=True)
+class CheckedMethod:
+    """What one method makes of the creeks to be checked, without any use of their catches."""
+
+    q: float
+    density_per_ha: pd.Series  # by tributary
+    hectares: Mapping[str, Mapping[str, float]]  # suitable_ha and water_ha of each one's reach
+
+
+def catch_rates(
+    effort: pd.DataFrame, log: CaptureLog | None, notes: Notes
+) -> dict[str, pd.DataFrame]:
+    """The date, hours and catch of adults of each survey, by stream."""
     if "catch" not in effort:
         if log is None:
             notes.warn(
@@ -39,8 +54,31 @@ def catch_rates(effort: pd.DataFrame, log: CaptureLog | None, notes: Notes) -> d
                 code="surveys_without_effort",
                 about="inputs.effort",
             )
-    rates = effort["catch"] / effort["hours"]
-    return dict(list(rates.groupby(effort["stream"], sort=False)))
+    return dict(list(effort[["date", "hours", "catch"]].groupby(effort["stream"], sort=False)))
+
+
+def in_year(surveys: pd.DataFrame, year: int | None) -> pd.DataFrame:
+    """The surveys to set against an estimate: those of its year, or all if it has none."""
+    return surveys if year is None else surveys[surveys["date"].dt.year == year]
+
+
+def per_hour(surveys: pd.DataFrame) -> pd.Series:
+    return surveys["catch"] / surveys["hours"]
+
+
+def survey_variance(streams: Iterable[pd.DataFrame]) -> float:
+    """The CV² of catchability between one stream's surveys, beyond Poisson chance.
+
+    By moments, it is Σ((y − m)² − m·d) / Σm²·d over all surveys. m is the catch y expected at the
+    stream's mean rate, and d = 1 − the survey's share of its hours allows for fitting that rate.
+    """
+    excess = scale = 0.0
+    for surveys in streams:
+        share = surveys["hours"] / surveys["hours"].sum()
+        expected = share * surveys["catch"].sum()
+        excess += ((surveys["catch"] - expected) ** 2 - expected * (1 - share)).sum()
+        scale += (expected**2 * (1 - share)).sum()
+    return max(excess / scale if scale else 0.0, _LEAST_SURVEY_CV**2)
 
 
 def catchability(rates: pd.Series, fish_present: float) -> float:
@@ -75,17 +113,15 @@ def check_by_catch_rate(
 
 
 def catch_rate_checks(
-    rates: Mapping[str, pd.Series],
-    references: pd.DataFrame,
-    surveyed: pd.DataFrame,
-    densities: Mapping[str, pd.Series],
+    held_out: Fishing,
+    methods: Mapping[str, CheckedMethod],
     seed: int,
     notes: Notes,
 ) -> pd.DataFrame:
     """Check each creek that was fished but is no reference, by each method's own q and density."""
     rows, rng = [], np.random.default_rng(seed)
-    for name in (n for n in surveyed.index if n in rates and n not in references.index):
-        if len(rates[name]) < 2 or not rates[name].any():
+    for name, surveys in held_out.items():
+        if len(surveys) < 2 or not surveys["catch"].any():
             notes.info(
                 "The catch-rate check needs two or more surveys and some catch.",
                 name,
@@ -93,20 +129,19 @@ def catch_rate_checks(
                 about="inputs.effort",
             )
             continue
-        for method, column in (("paper", "paper_n"), ("pooled", "pooled")):
-            known = references[column][np.isfinite(references[column])]
-            qs = [catchability(rates[stream], n) for stream, n in known.items() if stream in rates]
-            if not qs or not np.mean(qs) or not math.isfinite(densities[method][name]):
+        for label, method in methods.items():
+            if not method.q > 0 or not math.isfinite(density := method.density_per_ha[name]):
                 continue
             row = check_by_catch_rate(
-                rates[name], surveyed.loc[name], float(np.mean(qs)), densities[method][name], rng
+                per_hour(surveys), method.hectares[name], method.q, density, rng
             )
-            rows.append({"tributary": name, "method": method} | row)
-            if method == "pooled" and not row["suitable_inside"]:
+            rows.append({"tributary": name, "method": label} | row)
+            if label == "pooled" and not row["suitable_inside"]:
                 notes.warn(
-                    f"Its catch rates suggest {interval(row['low'], row['high'])} fish, but its "
-                    f"habitat predicts {fish(row['by_suitable_area'])}. The reference density may "
-                    "not carry over to other creeks.",
+                    f"By the paper's check, its catch rates suggest "
+                    f"{interval(row['low'], row['high'])} fish, but its habitat alone predicts "
+                    f"{fish(row['by_suitable_area'])}. The reference density may not carry over to "
+                    "other creeks.",
                     name,
                     code="catch_rate_disagrees",
                     about="inputs.effort",
@@ -114,12 +149,22 @@ def catch_rate_checks(
     return pd.DataFrame(rows)
 
 
-def cleared_ha_per_hour(rates: Mapping[str, pd.Series], references: pd.DataFrame) -> float:
+def mean_catchability(fishing: Fishing, fish_present: pd.Series) -> float:
+    """The paper's q: the mean over reference creeks of their catchability. NaN if none has one."""
+    qs = [catchability(per_hour(fishing[name]), n) for name, n in _known(fish_present, fishing)]
+    return float(np.mean(qs)) if qs else math.nan
+
+
+def cleared_ha_per_hour(fishing: Fishing, density_per_ha: pd.Series) -> float:
     """Catch per hour over density: the hectares that an hour's fishing empties, in effect."""
-    density = references["pooled_density_per_ha"]
-    known = density[np.isfinite(density) & density.index.isin(list(rates))]
-    values = [rates[name].mean() / value for name, value in known.items()]
+    values = [per_hour(fishing[name]).mean() / d for name, d in _known(density_per_ha, fishing)]
     return float(np.mean(values)) if any(values) else math.nan
+
+
+def _known(values: pd.Series, fishing: Fishing) -> list[tuple[str, float]]:
+    """The references that were fished, and have a value to divide by."""
+    usable = values[values.between(0, math.inf, "neither")]
+    return [(name, value) for name, value in usable.items() if len(fishing.get(name, ()))]
 
 
 def removal_plan(

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from habsuit.abundance.creek_densities import BLENDED, DRAWS, Evidence, creek_densities, limits
+from habsuit.abundance.catch_rate import Fishing
+from habsuit.abundance.creek_densities import BLENDED, DRAWS, Densities, creek_densities, limits
+from habsuit.abundance.evidence import Evidence, shared_errors
+from habsuit.abundance.gather_evidence import Creeks, estimated_creeks, with_catches
 from habsuit.abundance.references import Basis, Group
 from habsuit.abundance.settings import AbundanceSettings
-from habsuit.errors import InputError, Notes
+from habsuit.errors import Notes
 from habsuit.result_names import Totals
 from habsuit.units import Floats
 from habsuit.wording import counted
@@ -27,71 +30,80 @@ class Extrapolation:
     references: pd.DataFrame
     groups: pd.DataFrame
     totals: Totals
+    draws: pd.DataFrame  # of fish, one column a tributary that has an interval
 
 
 def extrapolate(
-    tributaries: pd.DataFrame,
-    surveyed_ha: Mapping[str, float],
+    creeks: Creeks,
     groups: Sequence[Group],
+    fishing: Fishing,
     settings: AbundanceSettings,
     seed: int,
     notes: Notes,
 ) -> Extrapolation:
-    """Apply each group's densities to its tributaries.
-
-    ``tributaries`` is indexed by name. ``surveyed_ha`` holds each one's suitable hectares, or its
-    surveyed reach's.
-    """
+    """Apply each group's densities to its tributaries."""
     rng = np.random.default_rng(seed)
+    estimates = {one.name: one.estimate for group in groups for one in group.bases if one.estimate}
+    shared = shared_errors(estimates, DRAWS, rng)
+    fishing = fishing if settings.use_catch_rates and settings.between_creek_cv else {}
+    all_alike = settings.model_copy(update={"between_creek_cv": 0.0})
     parts, references, summaries = [], [], []
-    total, sampling_only = np.zeros((2, DRAWS))
+    draws: dict[str, Floats] = {}
+    sampling_only = np.zeros(DRAWS)
     for group in groups:
-        members = tributaries[tributaries.index.isin(group.tributaries)]
-        area = members[f"{group.per}_ha"]
-        areas = [_area_ha(basis, surveyed_ha) for basis in group.bases]
-        rows = [_reference_row(b, ha, group) for b, ha in zip(group.bases, areas, strict=True)]
+        area = group_area(creeks.whole, group)
+        estimated = estimated_creeks(group, creeks, shared, settings, notes)
+        rows = [_reference_row(b, estimated.get(b.name), creeks, group) for b in group.bases]
         density = _paper_density(rows, settings.round_density, notes)
         part = pd.DataFrame({"group": group.name, "population": density * area})
         summary = {"group": group.name, "tributaries": len(area), "per": group.per}
         summary |= {"area_ha": area.sum(), "density_per_ha": density}
-        evidence = [
-            Evidence(basis.estimate, ha, basis.tributary, basis.is_mean)
-            for basis, ha in zip(group.bases, areas, strict=True)
-            if basis.estimate
-        ]
-        if evidence:
-            names, cv = list(area.index), settings.between_creek_cv
-            found = creek_densities(evidence, names, cv, settings.learn_cv, rng)
+        if counts := list(estimated.values()):
+            evidence = with_catches(estimated, group, creeks, fishing, settings, notes) or counts
+            found = creek_densities(evidence, list(area.index), settings, rng)
+            part = part.join(_pooled_columns(found, area, notes))
             fish = _times(found.draws, area.to_numpy())
-            part["pooled"] = _times(found.best, area.to_numpy())
-            low, high = _times(found.limits(), area.to_numpy())
-            part["pooled_low"], part["pooled_high"] = _around(part["pooled"].to_numpy(), low, high)
-            part["pooled_basis"] = found.basis
-            for name in part.index[part["pooled_basis"] == BLENDED]:
-                notes.warn(
-                    "Its own estimate is too vague to stand alone, so its figure in the table "
-                    "also draws on the other references.",
-                    name,
-                    code="own_estimate_vague",
-                )
-            total += fish.sum(axis=1)
-            sampling_only += _times(
-                creek_densities(evidence, [], 0, False, rng).mean_draws, area.sum()
-            )
+            draws |= dict(zip(area.index, fish.T, strict=True))
+            alike = creek_densities(counts, [], all_alike, rng)
+            sampling_only += _times(alike.mean_draws, area.sum())
             summary |= _totals(part, fish.sum(axis=1)) | {"between_creek_cv": found.cv}
-            _note_assumption(group, len(evidence), settings, notes)
+            summary |= {} if evidence is counts else {"catchability_cv": found.catchability_cv}
+            _note_assumption(group, len(counts), settings, notes)
         parts.append(part)
         references += rows
         summaries.append(summary | {"population": part["population"].sum(skipna=False)})
 
-    table = pd.concat(parts).reindex(tributaries.index)
+    table, fish_draws = pd.concat(parts).reindex(creeks.whole.index), pd.DataFrame(draws)
     totals: Totals = {"population": float(table["population"].sum(skipna=False))}
     if len(groups) == 1:
         table = table.drop(columns="group")
         totals |= {key: summaries[0][key] for key in ("density_per_ha", "per")}
     if "pooled" in table and table["pooled"].notna().all():
+        total = fish_draws.to_numpy().sum(axis=1)
         totals |= _totals(table, total) | _shares(total, sampling_only)
-    return Extrapolation(table, pd.DataFrame(references), pd.DataFrame(summaries), totals)
+    return Extrapolation(
+        table, pd.DataFrame(references), pd.DataFrame(summaries), totals, fish_draws
+    )
+
+
+def group_area(whole: pd.DataFrame, group: Group) -> pd.Series:
+    """The hectares that a group's density multiplies, by tributary."""
+    return whole[f"{group.per}_ha"][whole.index.isin(group.tributaries)]
+
+
+def _pooled_columns(found: Densities, area: pd.Series, notes: Notes) -> pd.DataFrame:
+    hectares = area.to_numpy()
+    best, (low, high) = _times(found.best, hectares), _times(found.limits(), hectares)
+    low, high = _around(best, low, high, _times(np.maximum(found.best, found.mean), hectares))
+    columns = {"pooled": best, "pooled_low": low, "pooled_high": high, "pooled_basis": found.basis}
+    for name in area.index[np.array(found.basis) == BLENDED]:
+        notes.warn(
+            "Its own estimate is too vague, or covers too little of it, to stand alone, so its "
+            "figure in the table also draws on the other references.",
+            name,
+            code="own_estimate_vague",
+        )
+    return pd.DataFrame(columns, area.index)
 
 
 def _times(density: Floats, area_ha: Floats) -> Floats:
@@ -99,15 +111,16 @@ def _times(density: Floats, area_ha: Floats) -> Floats:
     return np.where(area_ha > 0, density, 0.0) * area_ha
 
 
-def _around(best: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+def _around(best: Floats, low: Floats, high: Floats, usual: Floats) -> tuple[Floats, Floats]:
+    """Limits that hold the estimate. ``usual`` is the estimate, or more for a sparse creek."""
     # So far out, a limit reflects only the assumed shape of the scatter between creeks.
-    high = np.where(high > _BOUNDLESS * best, np.inf, high)
+    high = np.where((usual > 0) & (high > _BOUNDLESS * usual), np.inf, high)
     return np.minimum(low, best), np.maximum(high, best)
 
 
 def _totals(table: pd.DataFrame, draws: Floats) -> Totals:
     best = table["pooled"].sum()
-    low, high = _around(best, *limits(draws))
+    low, high = _around(best, *limits(draws), best)
     return {"pooled": float(best), "pooled_low": float(low), "pooled_high": float(high)}
 
 
@@ -120,26 +133,19 @@ def _shares(total: Floats, sampling_only: Floats) -> Totals:
     return {"sampling_share": share, "between_creek_share": 1 - share}
 
 
-def _area_ha(basis: Basis, surveyed_ha: Mapping[str, float]) -> float:
-    area = basis.area_ha or surveyed_ha[basis.tributary or ""]
-    if not area > 0:
-        raise InputError(
-            f"The reference creek {basis.name!r} has no suitable habitat, so it gives no density. "
-            "Check its surveyed reach and the criteria.",
-            code="reference_without_habitat",
-            about="abundance.reference",
-        )
-    return area
-
-
-def _reference_row(basis: Basis, area_ha: float, group: Group) -> dict[str, Any]:
+def _reference_row(
+    basis: Basis, evidence: Evidence | None, creeks: Creeks, group: Group
+) -> dict[str, Any]:
+    area_ha = creeks.reference_ha(basis, by_paper=True)
     row = {"reference": basis.name, "group": group.name, "per": basis.per, "area_ha": area_ha}
     row |= {"paper_n": basis.paper_n, "density_per_ha": basis.paper_n / area_ha}
     row["by_paper_method"] = basis.by_paper_method
-    if estimate := basis.estimate:
+    if evidence and (estimate := basis.estimate):
         row |= {"method": estimate.method, "pooled": estimate.n}
         row |= {"pooled_low": estimate.low, "pooled_high": estimate.high}
-        row["pooled_density_per_ha"] = estimate.n / area_ha
+        row["pooled_density_per_ha"] = estimate.n / evidence.area_ha
+        row["pooled_area_ha"] = evidence.area_ha
+        row["share_of_creek"] = evidence.part.share if basis.tributary else math.nan
     return row
 
 

@@ -17,6 +17,7 @@ from habsuit.names import find_name, suggest
 from habsuit.wording import listed
 
 UNGROUPED = "Other tributaries"
+# Rules of thumb, wide enough that creeks of one river seldom trip them by chance.
 _FACTOR = 2.0  # beyond the references' range of size or width
 _POINTS = 0.15  # beyond their range of a share
 
@@ -71,10 +72,11 @@ def gather_bases(
     settings: AbundanceSettings,
     notes: Notes,
 ) -> list[Basis]:
-    """Every source of density. A creek has one estimate: the last given for it."""
-    chapman = counts.streams["paper_n"].to_dict() if counts else {}
+    """Every source of density, each with its own name. A creek keeps the last estimate given."""
+    chapman = counts.streams["paper_n"].to_dict() if counts and len(counts.streams) else {}
+    from_counts = list(counts.pooled.values()) if counts else []
     bases: dict[str, Basis] = {}
-    for number, estimate in enumerate([*(counts.pooled.values() if counts else ()), *estimates]):
+    for number, estimate in enumerate([*from_counts, *estimates]):
         if not estimate.low > 0 and estimate._likelihood is None:
             raise InputError(
                 f"{estimate} cannot serve as a density: its lower limit must exceed 0.",
@@ -93,7 +95,7 @@ def gather_bases(
         name = tributary or stream or estimate.method
         if name in bases and not stream:
             name = f"{name}, estimate {number + 1}"
-        is_chapman = number < len(chapman)
+        is_chapman = number < len(from_counts) and stream in chapman
         paper_n = chapman[stream] if is_chapman else estimate.n
         if earlier := bases.get(name):
             notes.warn(
@@ -111,7 +113,10 @@ def gather_bases(
     found = list(bases.values())
     for given in settings.densities:
         estimate = Estimate(given.per_ha, low=given.low, high=given.high, area_ha=1, per=given.per)
-        found.append(Basis(given.source, estimate.n, estimate, None, 1, given.per, given.group))
+        name = given.source
+        if any(basis.name == name for basis in found):
+            name = f"{name}, estimate {len(found) + 1}"
+        found.append(Basis(name, estimate.n, estimate, None, 1, given.per, given.group))
     if (density := settings.density_per_ha) is not None:
         low, high = settings.density_low, settings.density_high
         stated = Estimate(density, low=low, high=high, area_ha=1) if low and high else None

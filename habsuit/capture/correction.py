@@ -10,6 +10,7 @@ limits are those of the negative binomial.
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -61,6 +62,11 @@ class Tally:
         worst = np.max([part.worst_odds for part in parts], axis=0)
         return cls(sum(part.caught for part in parts), odds, squared, worst)
 
+    def log_errors(self) -> Floats:
+        """For each draw, the logarithm of the factor by which it moves the estimate of a catch."""
+        log_fish = np.log(self.caught + self.odds)
+        return log_fish - np.median(log_fish)
+
     def figures(self, seed: int) -> dict[str, float]:
         """The median estimate ``n``, its 95% interval and ``se``."""
         rng, worst = np.random.default_rng(seed), self.worst_odds
@@ -86,12 +92,14 @@ class Corrected:
     table: pd.DataFrame  # one row for each survey and species
     tallies: Sequence[Tally]  # one a row
     seed: int
+    calibration: str  # a checksum of its draws, which tells whose errors are shared
 
     def estimates(self, species: str, per: Per | None, notes: Notes) -> list[Estimate]:
         """One estimate for each stream, or one in all, that can serve as a density.
 
         Surveys with an area are added up. Those without are repeats over a whole stream, and are
-        averaged.
+        averaged. Each carries the calibration's error, so that it is not averaged away when they
+        are combined.
         """
         rows = self.table[self.table["species"] == species]
         if "area_ha" in rows and per is None:
@@ -117,13 +125,6 @@ class Corrected:
                     stream,
                     code="surveys_combined",
                 )
-        if len(places) > 1:
-            notes.warn(
-                f"{len(places)} streams were corrected with one calibration. Their densities are "
-                "combined as if its error differed between them, so the interval for the total is "
-                "somewhat too narrow.",
-                code="shared_calibration",
-            )
         return [self._estimate(surveys, stream, per or "suitable") for stream, surveys in places]
 
     def _estimate(self, surveys: pd.DataFrame, stream: str | None, per: Per) -> Estimate:
@@ -144,6 +145,7 @@ class Corrected:
             per=per if area else "suitable",
             capture_probability=float(surveys["probability"].mean()),
             _likelihood=None if tally.caught else all_missed,
+            _shared_error=(self.calibration, tally.log_errors()) if tally.caught else None,
         )
 
 
@@ -191,7 +193,7 @@ def correct_catches(
             f"caught stands for over {1 / _LOW_PROBABILITY:.0f}. Quote the whole interval.",
             code="low_capture_probability",
         )
-    return Corrected(table, tallies, seed)
+    return Corrected(table, tallies, seed, hashlib.sha256(posterior.draws.tobytes()).hexdigest())
 
 
 def _none_caught(

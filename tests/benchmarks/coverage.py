@@ -3,8 +3,10 @@
 import sys
 
 import numpy as np
+import pandas as pd
 
 from habsuit.abundance.extrapolate import extrapolate
+from habsuit.abundance.gather_evidence import Creeks
 from habsuit.abundance.references import form_groups, gather_bases
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.abundance.streams import estimate_streams
@@ -22,8 +24,9 @@ def one_study(seed, references, density, cv):
     settings, names = AbundanceSettings(), list(study.tributaries.index)
     counts = estimate_streams(study.periods, settings, Notes())
     groups = form_groups(gather_bases(counts, [], names, settings, Notes()), names, settings)
-    areas = study.tributaries["suitable_ha"].to_dict()
-    totals = extrapolate(study.tributaries, areas, groups, settings, 1, Notes()).totals
+    totals = extrapolate(
+        Creeks(study.tributaries, pd.DataFrame()), groups, {}, settings, 1, Notes()
+    ).totals
     keys = "population", "pooled", "pooled_low", "pooled_high"
     return study.tributaries["adults"].sum(), *(totals[key] for key in keys)
 

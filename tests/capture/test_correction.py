@@ -8,7 +8,8 @@ import pytest
 from scipy import stats
 from scipy.special import expit, logit
 
-from habsuit import HabsuitWarning, InputError, capture, sample_path
+from habsuit import HabsuitWarning, InputError, capture, population, sample_path
+from tests import shapes
 
 QUARTER = math.log(1 / 3)
 
@@ -151,3 +152,13 @@ def test_saving_a_loaded_calibration_changes_nothing(tmp_path):
     original = sample_path("capture/calibration.json")
     capture.load(original).save(tmp_path / "again.json")
     assert (tmp_path / "again.json").read_text() == original.read_text()
+
+
+def test_streams_corrected_with_one_calibration_share_its_error(calibration_with):
+    intercepts = stats.norm.ppf((np.arange(400) + 0.5) / 400, -3, 0.2)
+    calibration = capture.load(calibration_with({"intercept": list(intercepts)}))
+    streams = [catch(stream=[name], count=5000, area_ha=1) for name in "ABCDEFGH"]
+    estimates = [calibration.correct(one).estimates(per="water")[0] for one in streams]
+    total = population(shapes.habitat(shapes.RECTANGLE), estimates, between_creek_cv=0).totals
+    expected = 40 * 5000 / expit(-3 + 0.2 * np.array([1.96, -1.96]))
+    assert (total["pooled_low"], total["pooled_high"]) == pytest.approx(expected, rel=0.02)

@@ -13,17 +13,26 @@ from habsuit.outputs.sections.abundance_methods import methods
 from habsuit.outputs.sections.chapman_tables import periods_table, streams_table, years_table
 from habsuit.outputs.sections.sensitivity import sensitivity_section
 from habsuit.result_names import TableName
-from habsuit.wording import fish, interval, percent, rounded
+from habsuit.wording import fish, interval, listed, percent, rounded
 
 __all__ = ["methods", "sections", "tributary_blocks"]
 
 _BASIS = {
     "own data": "This figure comes from the tributary's own surveys.",
-    "own data and reference creeks": "Its own surveys are too thin to stand alone, so this figure "
-    "also draws on the other reference creeks.",
+    "own data and reference creeks": "Its own surveys are too thin, or cover too little of it, to "
+    "stand alone, so this figure also draws on the other reference creeks.",
+    "own catch rates and reference creeks": "It was fished, but its fish were not counted. This "
+    "figure weighs its catch per hour against that in the reference creeks.",
     "reference creeks": "Fish were not counted here. This figure is its habitat times a density "
     "measured elsewhere, and its interval allows for creeks differing from one another.",
 }
+_KNOWN_BY = {
+    "own data": "Its own count",
+    "own data and reference creeks": "A rough or partial count",
+    "own catch rates and reference creeks": "Its catch rates",
+    "reference creeks": "Its habitat alone",
+}
+_WORTH_A_SURVEY, _MOST_SURVEYS = 0.03, 5  # a smaller gain is within the noise of the draws
 
 
 def sections(results: Results) -> list[Section | Omitted]:
@@ -37,7 +46,13 @@ def sections(results: Results) -> list[Section | Omitted]:
     else:
         needs = "Give mark-recapture data, or the density's limits as density_low and density_high."
         found.append(Omitted("An interval for the number of fish", needs))
-    return [*found, _check(results), *sensitivity_section(results), _removal(results)]
+    return [
+        *found,
+        *next_surveys_section(results),
+        _check(results),
+        *sensitivity_section(results),
+        _removal(results),
+    ]
 
 
 def _rows(results: Results, table: TableName) -> list[dict[str, Any]]:
@@ -54,9 +69,10 @@ def _references(results: Results) -> list[Block]:
     cells = []
     for row in rows:
         is_density = row["area_ha"] == 1 and row["method"] == "given"
-        limits = (row[key] / row["area_ha"] for key in ("pooled", "pooled_low", "pooled_high"))
+        area_ha = row.get("pooled_area_ha", row["area_ha"])
+        limits = (row[key] / area_ha for key in ("pooled", "pooled_low", "pooled_high"))
         best, low, high = (rounded(value, 2) for value in limits)
-        counted = [rounded(row["area_ha"]), fish(row["pooled"])]
+        counted = [rounded(area_ha), fish(row["pooled"])]
         counted.append(interval(row["pooled_low"], row["pooled_high"]))
         paper = [fish(row["paper_n"]), rounded(row["density_per_ha"], 2)]
         cells.append(
@@ -76,6 +92,9 @@ def _references(results: Results) -> list[Block]:
             " The paper's method ignores periods with no recapture, so reads low where fish are "
             "many and recaptures few."
         )
+        if own := [row for row in rows if row["by_paper_method"] and _has_two_areas(row)]:
+            hectares = listed(f"{rounded(row['area_ha'])} ha in {row['reference']}" for row in own)
+            note += f" It counts the upper end of a reach as habitat, so divides by {hectares}."
     blocks: list[Block] = [Table("Where the density comes from.", headings, cells, 2, note=note)]
     if len(groups := _rows(results, "groups")) > 1:
         cells = [
@@ -93,6 +112,10 @@ def _references(results: Results) -> list[Block]:
     return blocks
 
 
+def _has_two_areas(row: dict[str, Any]) -> bool:
+    return rounded(row.get("pooled_area_ha", row["area_ha"])) != rounded(row["area_ha"])
+
+
 def _uncertainty(results: Results) -> list[Block]:
     totals, used = results.totals, results.settings["abundance"]
     if not used["between_creek_cv"]:
@@ -106,14 +129,40 @@ def _uncertainty(results: Results) -> list[Block]:
         )
         text += f"; the references revise that to {learnt}." if is_learnt else "."
     if "sampling_share" in totals:
-        more = "more creeks" if totals["sampling_share"] < 0.5 else "the same creeks more often"
         text += (
             f" Of the uncertainty in the total, {percent(totals['sampling_share'])} is sampling "
             "error, which all tributaries share and so does not average out, and "
-            f"{percent(totals['between_creek_share'])} comes from differences between creeks. "
-            f"Surveying {more} would narrow the interval most."
+            f"{percent(totals['between_creek_share'])} comes from differences between creeks."
         )
     return [Paragraph(text + " Errors in the maps and the criteria are not in the interval.")]
+
+
+def next_surveys_section(results: Results) -> list[Section]:
+    """The few creeks whose survey would most narrow the total."""
+    rows = [row for row in _rows(results, "next_surveys") if row["narrowing"] >= _WORTH_A_SURVEY]
+    if not rows:
+        return []
+    cells = [
+        [
+            row["tributary"],
+            _KNOWN_BY[row["pooled_basis"]],
+            percent(row["narrowing"]),
+            interval(row["total_low"], row["total_high"]),
+        ]
+        for row in rows[:_MOST_SURVEYS]
+    ]
+    now = interval(results.totals["pooled_low"], results.totals["pooled_high"])
+    text = (
+        f"Counting the fish of {rows[0]['tributary']} would do most for the total, narrowing its "
+        f"interval of {now} by about {percent(rows[0]['narrowing'])}."
+    )
+    headings = ["Tributary", "Known now by", "Narrower by", "The total's interval"]
+    note = (
+        "Each row is one survey of a whole creek, good to about ± 30%. The gains do not add up. "
+        "The intervals are drawn round today's estimate, which the survey would move."
+    )
+    table = Table("What one more survey is expected to do.", headings, cells, 2, note=note)
+    return [Section("Where to survey next", [Paragraph(text), table])]
 
 
 def _periods(results: Results) -> list[Block]:
@@ -153,9 +202,10 @@ def _check(results: Results) -> Section | Omitted:
     headings = ["Creek", "Method", "Catch per hour", "Catchability", "Fish by catch rate"]
     headings += ["By suitable area", "By all water"]
     text = (
-        "A creek that played no part in the density was fished. If its habitat predicts a number "
-        "inside the 95% interval that its catch rates give, the two agree. The interval is wide, "
-        "so agreement is weak evidence."
+        "A creek was fished but not counted. If its habitat predicts a number inside the 95% "
+        "interval that its catch rates give, the two agree. For this check the density is worked "
+        "out without any catch rates, so the numbers can differ from the table of tributaries. "
+        "The interval is wide, so agreement is weak evidence."
     )
     note = "The last two columns are density × area, inside or outside the catch rate's interval."
     table = Table("Catch rates against habitat.", headings, cells, 2, note=note)

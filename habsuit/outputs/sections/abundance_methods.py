@@ -19,7 +19,7 @@ def methods(results: Results) -> list[Section]:
     if "references" not in results.tables:
         return []
     used = " ".join(results.tables["references"].get("method", ()))
-    texts = _counts(results), _extrapolation(results), _catch_rates(results)
+    texts = _counts(results), _extrapolation(results), _parts(results), _catch_rates(results)
     citations = [citation for author, citation in _CITATIONS.items() if author in used]
     return [Section("Abundance", [Paragraph(text) for text in texts if text], citations)]
 
@@ -65,15 +65,35 @@ def _extrapolation(results: Results) -> str:
         "Densities were taken to vary between creeks as a gamma distribution, whose coefficient of "
         f"variation had {prior} {used['between_creek_cv']:g}. Its mean was estimated from the "
         "references' likelihoods. A surveyed creek keeps its own estimate where that is precise "
-        "enough; any other tributary gets the mean density. Intervals come from 10,000 joint draws "
+        "enough; a tributary with no data gets the mean. Intervals come from 10,000 joint draws "
         "of the mean, which all tributaries share, and of each tributary's departure from it."
+    )
+
+
+def _parts(results: Results) -> str:
+    references = results.tables["references"]
+    if "share_of_creek" not in references or not (references["share_of_creek"] < 1).any():
+        return ""
+    return (
+        "Where part of a creek was surveyed, its density is of the whole creek's habitat within "
+        "that part. The part's share of the creek's fish was drawn from a beta distribution, which "
+        "follows if the density of patches has a coefficient of variation of "
+        f"{results.settings['abundance']['within_creek_cv']:g}."
     )
 
 
 def _catch_rates(results: Results) -> str:
     text = ""
-    if "catch_rate_check" in results.tables:
+    if "catchability_cv" in results.tables["groups"]:
         text = (
+            "Catches, empty surveys included, were taken as negative binomial, with a mean in "
+            "proportion to hours × density. The constant was estimated in the creeks that have "
+            "both catch rates and an estimate, and its error is shared by all. Catchability was "
+            "log-normal across creeks, with a log-normal prior for its coefficient of "
+            f"variation centred on {results.settings['abundance']['catchability_cv']:g}. "
+        )
+    if "catch_rate_check" in results.tables:
+        text += (
             "For the check, catchability is the median of catch per hour ÷ number of fish, "
             "averaged over reference creeks. A held-out creek's catch per hour was drawn from a "
             "log-normal distribution and divided by a catchability within 10% of that value. "
