@@ -2,9 +2,9 @@
 
 A creek's expected catch is hours × k × density × its own catchability. k, the hectares that an
 hour's fishing empties, has a flat prior on its logarithm. Catchability differs between creeks as a
-log-normal distribution with a median of 1, whose CV has a log-normal prior. For every k, that CV, mean
-density and CV of density, each creek's likelihood is summed over the densities that it might have.
-So all creeks share the error in k, and the references' errors are part of it.
+log-normal distribution with a median of 1, whose CV has a log-normal prior. For every k, that CV,
+mean density and CV of density, each creek's likelihood is summed over the densities that it might
+have. So all creeks share the error in k, and the references' errors are part of it.
 """
 
 from __future__ import annotations

@@ -74,9 +74,10 @@ def survey_variance(streams: Iterable[pd.DataFrame]) -> float:
     """
     excess = scale = 0.0
     for surveys in streams:
-        share = surveys["hours"] / surveys["hours"].sum()
-        expected = share * surveys["catch"].sum()
-        excess += ((surveys["catch"] - expected) ** 2 - expected * (1 - share)).sum()
+        hours, catch = (surveys[column].to_numpy(float) for column in ("hours", "catch"))
+        share = hours / hours.sum()
+        expected = share * catch.sum()
+        excess += ((catch - expected) ** 2 - expected * (1 - share)).sum()
         scale += (expected**2 * (1 - share)).sum()
     return max(excess / scale if scale else 0.0, _LEAST_SURVEY_CV**2)
 

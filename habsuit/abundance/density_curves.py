@@ -11,7 +11,7 @@ from habsuit.units import Floats, Ints
 
 FLOOR = -690.0  # the least log-likelihood whose exponential a float holds
 _NEGLIGIBLE = -20.0  # two billionths of the greatest likelihood
-_MOST_POINTS = 400  # of a curve, for sums over it; more move no limit by 1%
+_MOST_POINTS = 250  # of a curve, for sums over it: even a flat one gets a point every 8% or so
 
 
 def density_grid(marks: Floats, room_below: float) -> Floats:

@@ -13,7 +13,7 @@ import habsuit
 from habsuit import Estimate, InputError
 from habsuit.abundance.catch_rate import removal_plan
 from tests import shapes
-from tests.benchmarks.coverage import one_study
+from tests.benchmarks.window_coverage import one_study
 
 NAMES = list("ABCDEF")
 HECTARES = np.array([10, 10, 10, 10, 10, 100])

@@ -1,4 +1,4 @@
-"""Coverage and bias of the river total: python -m tests.benchmarks.coverage [STUDIES]"""
+"""The river total from counts by period: python -m tests.benchmarks.window_coverage [STUDIES]"""
 
 import sys
 
