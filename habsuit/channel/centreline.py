@@ -1,33 +1,36 @@
 """The centreline: the medial axis without the spurs that corners and rough banks throw off.
 
 A branch's *depth* is how far its water reaches beyond the widest circle at its foot. A spur
-into a corner or a notch is shallow however long it is; a side creek is deep.
+into a corner or a notch is shallow however long it is; a side creek is deep. Narrow water adds
+to the depth only by its weight (see `least_sizes`), so a ditch is a spur too.
 """
 
 from __future__ import annotations
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra, minimum_spanning_tree
 from shapely.ops import substring
 
+from habsuit.channel.least_sizes import FULL_CHANNEL, weight
 from habsuit.channel.medial_axis import MedialAxis
 from habsuit.planar import TOUCH_M, as_lines, lengths
 from habsuit.units import Bools, Floats, Geometry, Ints
 
-_CHANNEL_ANGLE = 120.0  # banks that subtend this much face each other across a channel
+CHANNEL_ANGLE = 120.0  # banks that subtend this much face each other across a channel
 _WEDGE_ANGLE = 45.0  # in a cove with no channel, the line follows banks that subtend this much
-_ROUGHNESS_M = 15.0  # dents in a bank up to this deep are never side creeks
+ROUGHNESS_M = 15.0  # dents in a bank up to this deep are never side creeks
 _NOTCH_RADIUS_M = 5.0  # banks closer than twice this must run on to count as a channel
 _SIDE_CREEK_SHARE = 0.5  # a side creek is deeper than this share of the channel's half-width...
 _LONG_CREEK_M = 75.0  # ...or is this much longer than wide, however wide the water it enters
 _BORDERLINE = 0.3  # the range round those limits, as a share, over which a branch fades in
-_SMALLEST_POND_RADIUS_M = 0.5
+_SMALLEST_POND_RADIUS_M = 0.5  # a smaller scrap of water is all shore
+_REACHES_BANK = 0.7  # the weight at which the line towards a ditch has crossed the open water
 
 
 @dataclass(frozen=True)
@@ -37,16 +40,17 @@ class Centreline:
     foot: Floats  # for each shore sample, where its spur joins the line (NaN if nowhere)
 
 
-def centreline(axis: MedialAxis) -> Centreline:
-    """Prune a medial axis. Loops round islands and paths between openings always stay."""
+def centreline(axis: MedialAxis, least_width_m: float) -> Centreline:
+    """Prune a medial axis. Paths between openings stay, as do loops that need no ditch."""
     if not len(axis.xy):
         return Centreline(shapely.MultiLineString(), axis.xy, np.full((len(axis.pole), 2), np.nan))
+    axis = _without_ditch_loops(axis, FULL_CHANNEL * least_width_m)
     graph = coo_array((np.ones(len(axis.edges)), axis.edges.T), shape=(len(axis.xy),) * 2)
     piece = connected_components(graph, directed=False)[1]
     anchors = _anchors(axis)
     widest = _widest(axis.radius_m, piece)
     roots = widest[~np.isin(piece[widest], piece[anchors])]
-    tree = _Branches(axis, np.concatenate([anchors, roots]))
+    tree = _Branches(axis, np.concatenate([anchors, roots]), least_width_m)
 
     # A piece that only runs out through an opening may be no more than a spur.
     has_exit = np.isin(piece[roots], piece[axis.opening >= 0])
@@ -55,14 +59,19 @@ def centreline(axis: MedialAxis) -> Centreline:
     is_pond = ~has_exit & (axis.radius_m[roots] >= _SMALLEST_POND_RADIUS_M)
     kept = tree.trunk.copy()
     kept[roots[~(has_loop | is_creek | is_pond)]] = False
-    home = tree.grow(
+    home, stubs = tree.grow(
         kept, {r: tree.allowance_m(tree.heir[r], r) for r in roots[has_exit & ~has_loop]}
     )
 
     edges = axis.edges[kept[axis.edges].all(axis=1)]
     alone = axis.xy[np.setdiff1d(np.flatnonzero(kept), edges)]
     dots = np.stack([alone, alone + 1e-3], axis=1)  # the centre of a round pond
-    lines = as_lines(shapely.linestrings(np.concatenate([axis.xy[edges], dots])))
+    tips = [
+        (axis.xy[start], axis.xy[start] + share * (axis.xy[end] - axis.xy[start]))
+        for start, end, share in stubs
+    ]
+    segments = np.concatenate([axis.xy[edges], dots, np.reshape(tips, (-1, 2, 2))])
+    lines = as_lines(shapely.linestrings(segments))
     foot = np.where(axis.pole >= 0, home[axis.pole], -1)
     exits = axis.xy[kept & (axis.opening >= 0)]
     return Centreline(lines, exits, np.where((foot >= 0)[:, None], axis.xy[foot], np.nan))
@@ -81,6 +90,21 @@ def links_along(openings: Floats, exits: Floats) -> list[Geometry]:
     return links
 
 
+def _without_ditch_loops(axis: MedialAxis, full_width_m: float) -> MedialAxis:
+    """The axis with each loop through a ditch cut where it is farthest from wide water."""
+    shape, is_wide = (len(axis.xy),) * 2, 2 * axis.radius_m >= full_width_m
+    if is_wide.all() or not is_wide.any():
+        return axis
+    steps = coo_array((lengths(axis.xy[axis.edges]) + 1e-9, axis.edges.T), shape=shape)
+    inside_m = dijkstra(steps, directed=False, indices=np.flatnonzero(is_wide), min_only=True)
+    inside_m = np.nan_to_num(inside_m, posinf=0)[axis.edges].mean(axis=1)
+    order = np.argsort(inside_m)
+    ranks = coo_array((np.arange(len(order)) + 1.0, axis.edges[order].T), shape=shape)
+    kept = inside_m <= ROUGHNESS_M
+    kept[order[minimum_spanning_tree(ranks).data.astype(np.intp) - 1]] = True
+    return replace(axis, edges=axis.edges[kept])
+
+
 def _widest(radius_m: Floats, group: Ints) -> Ints:
     """The widest node of each group."""
     order = np.lexsort((-radius_m, group))
@@ -91,7 +115,7 @@ def _anchors(axis: MedialAxis) -> Ints:
     """The nodes on openings where the centreline must end."""
     exits = np.flatnonzero(axis.opening >= 0)
     channels = exits[
-        (axis.angle[exits] >= _CHANNEL_ANGLE) & (axis.radius_m[exits] >= _NOTCH_RADIUS_M)
+        (axis.angle[exits] >= CHANNEL_ANGLE) & (axis.radius_m[exits] >= _NOTCH_RADIUS_M)
     ]
     return np.union1d(exits[_widest(axis.radius_m[exits], axis.opening[exits])], channels)
 
@@ -102,8 +126,13 @@ class _Branches:
     Leaves are peeled off one by one. Each node's *heir* is its child that reaches farthest.
     """
 
-    def __init__(self, axis: MedialAxis, pinned: Ints) -> None:
+    def __init__(self, axis: MedialAxis, pinned: Ints, least_width_m: float) -> None:
         count = len(axis.xy)
+        self.full_width_m = FULL_CHANNEL * least_width_m
+        # A node's weight is that of the widest water at it or beyond it.
+        self.weight: list[float] = weight(axis.width_m, least_width_m, FULL_CHANNEL).tolist()
+        self.step = [0.0] * count  # to its parent
+        self.way_on: list[float] = axis.radius_m.tolist()  # as reach, but unweighted
         self.radius: list[float] = axis.radius_m.tolist()
         self.angle: list[float] = axis.angle.tolist()
         self.on_opening: list[bool] = (axis.opening >= 0).tolist()
@@ -132,10 +161,14 @@ class _Branches:
             parent = self.parent[node] = end_sum[edge] - node
             self.peeled.append(node)
             self._classify(node)
-            reach = self.reach_from_parent[node] = self.reach[node] + length[edge]
+            step = self.step[node] = length[edge]
+            reach = self.reach_from_parent[node] = self.reach[node] + step * self.weight[node]
+            if self.weight[node] > self.weight[parent]:
+                self.weight[parent] = self.weight[node]
             if self.heir[parent] < 0 or reach > self.reach_from_parent[self.heir[parent]]:
                 self.heir[parent] = node
                 self.reach[parent] = max(reach, self.radius[parent])
+                self.way_on[parent] = self.way_on[node] + step
             edge_sum[parent] -= edge
             degree[parent] -= 1
             if degree[parent] == 1:
@@ -144,8 +177,8 @@ class _Branches:
     def _classify(self, node: int) -> None:
         radius, heir = self.radius[node], self.heir[node]
         depth = self.reach[node] - radius
-        facing = self.angle[node] >= _CHANNEL_ANGLE and radius >= _NOTCH_RADIUS_M
-        channel = self.is_channel[node] = facing or depth >= max(radius, _ROUGHNESS_M)
+        facing = self.angle[node] >= CHANNEL_ANGLE and radius >= _NOTCH_RADIUS_M
+        channel = self.is_channel[node] = facing or depth >= max(radius, ROUGHNESS_M)
         self.leads_to_channel[node] = channel or (heir >= 0 and self.leads_to_channel[heir])
         self.creek_m[node] = max(depth - radius, self.creek_m[heir] if heir >= 0 else 0.0)
 
@@ -158,12 +191,24 @@ class _Branches:
         if node < 0 or not self.leads_to_channel[node]:
             return 0.0
         radius, reach = self.radius[parent], self.reach_from_parent[node]
-        depth = (reach - radius) / max(_ROUGHNESS_M, _SIDE_CREEK_SHARE * radius)
+        depth = (reach - radius) / max(ROUGHNESS_M, _SIDE_CREEK_SHARE * radius)
         share = (max(depth, self.creek_m[node] / _LONG_CREEK_M) - 1) / _BORDERLINE + 0.5
-        return math.inf if share >= 1 else max(share, 0) * reach
+        return math.inf if share >= 1 else max(share, 0) * (self.way_on[node] + self.step[node])
 
-    def grow(self, kept: Bools, limits_m: dict[int, float]) -> Ints:
-        """Add the branches worth keeping to ``kept``; return each node's nearest kept forebear."""
+    def _towards_ditch_m(self, node: int, parent: int) -> float:
+        """How far the line leaves open water for narrow: to the bank, and then up the ditch."""
+        radius, whole = self.radius[parent], self.way_on[node] + self.step[node]
+        return float(np.interp(self.weight[node], [0, _REACHES_BANK, 1], [0, radius, whole]))
+
+    def grow(
+        self, kept: Bools, limits_m: dict[int, float]
+    ) -> tuple[Ints, list[tuple[int, int, float]]]:
+        """Add the branches worth keeping to ``kept``.
+
+        Returns each node's nearest kept forebear, and the edges that are followed for only a share
+        of their length: between two corners, one edge can be the whole way to the bank.
+        """
+        stubs = []
         keep, trunk = kept.tolist(), self.trunk.tolist()
         home = np.where(kept, np.arange(len(kept)), -1).tolist()
         least_angle = [math.inf] * len(keep)  # at which a kept line runs on into its heir
@@ -174,7 +219,7 @@ class _Branches:
             if not keep[parent]:
                 continue
             is_heir = self.heir[parent] == node
-            allowance_m, least_angle[node] = left_m[parent], _CHANNEL_ANGLE
+            allowance_m, least_angle[node] = left_m[parent], CHANNEL_ANGLE
             if is_heir and self.on_opening[parent]:
                 if not self.leads_to_channel[node]:
                     least_angle[node] = _WEDGE_ANGLE
@@ -187,8 +232,16 @@ class _Branches:
                     allowance_m = min(allowance_m, self.allowance_m(node, parent))
             else:
                 allowance_m = min(allowance_m, self.allowance_m(node, parent))
-            left_m[node] = allowance_m - (self.reach_from_parent[node] - self.reach[node])
+            if (
+                allowance_m > 0
+                and self.weight[node] < 1
+                and self.radius[parent] > self.full_width_m
+            ):
+                allowance_m = min(allowance_m, self._towards_ditch_m(node, parent))
+            left_m[node] = allowance_m - self.step[node]
             if allowance_m > 0 and left_m[node] >= 0:
                 keep[node], home[node] = True, node
+            elif allowance_m > TOUCH_M:
+                stubs.append((parent, node, allowance_m / self.step[node]))
         kept[:] = keep
-        return np.array(home)
+        return np.array(home), stubs

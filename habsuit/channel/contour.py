@@ -11,8 +11,8 @@ from habsuit.channel.shore import triangulate
 from habsuit.planar import cross, difference, norm, repaired, union
 from habsuit.units import Floats, Geometries, Geometry, Ints
 
-_PRECISION_M = 0.02
-_REFINEMENTS = 5
+_PRECISION_M = 0.02  # far finer than any map of water
+_REFINEMENTS = 5  # halvings of a chord; each quarters its gap from the curve
 
 
 def find_zeros(
@@ -21,7 +21,8 @@ def find_zeros(
     """The zero on each segment, whose start has a negative value and whose end has not.
 
     ``function`` takes points and the indices of their segments, and returns values of about the
-    scale of metres. The search is the Illinois form of false position.
+    scale of metres. The search is the Illinois form of false position (Dowell and Jarratt 1971,
+    BIT 11:168-174).
     """
     start, along = ends[:, 0], ends[:, 1] - ends[:, 0]
     length = norm(along)

@@ -2,65 +2,163 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import shapely
 
-from habsuit.channel.mid_channel import MidChannel
+from habsuit.channel.banks import Banks
+from habsuit.channel.islands import Islands
+from habsuit.channel.least_sizes import FULL_CHANNEL, LeastSizes
+from habsuit.channel.mid_channel import Islets, MidChannel
+from habsuit.channel.shore import LONGEST_STEP_M
 from habsuit.channel.tributary import Outline, Tributary
 from habsuit.channel.water_distance import WaterDistance
 from habsuit.errors import InputError
-from habsuit.planar import as_area, difference, parts_of
-from habsuit.units import Floats, Geometry
+from habsuit.planar import as_area, difference, intersection, parts_of
+from habsuit.units import Bools, Floats, Geometry
 
 
 class Channel:
-    """The geometry of one tributary. Each part is computed when it is first needed."""
+    """The geometry of one tributary. Each part is computed when it is first needed.
 
-    def __init__(self, tributary: Tributary) -> None:
-        self.tributary = tributary
-        self.outline = Outline.of(tributary)
-        if not len(self.outline.mouth) or not len(self.outline.shore):
-            lacks = "shore" if len(self.outline.mouth) else "mouth on its outline"
+    ``outline`` is the water as mapped. The indices are measured as if its specks, the islands
+    and piers of weight 0, were water, except that the way from the mouth goes round every pier.
+    """
+
+    def __init__(self, tributary: Tributary, like: Channel | None = None) -> None:
+        self.tributary, self._like = tributary, like
+        self.outline: Outline = like.outline if like else Outline.of(tributary)
+        self.has_mouth = not tributary.mouth.is_empty
+        if not len(self.outline.shore) or (self.has_mouth and not len(self.outline.mouth)):
+            lacks = "mouth on its outline" if len(self.outline.shore) else "shore"
             raise InputError(
                 f"{tributary.name!r} has no {lacks}. Draw its mouth as one line from bank to bank.",
                 code="no_channel",
                 about="inputs.mouths",
             )
+        self.islands: Islands = like.islands if like else Islands(self.outline)
+        self.island_weights = self.islands.weights(tributary.least.least_island_ha)
+        self._least_width_m = tributary.least.least_channel_width_m
+        self._banks: dict[bytes, Banks] = {}
+
+    def with_least(self, least: LeastSizes) -> Channel:
+        """The channel under other least sizes. It shares whatever they leave alone."""
+        return Channel(replace(self.tributary, least=least), like=self)
 
     @cached_property
     def along(self) -> WaterDistance:
-        return WaterDistance(self.outline)
+        if self._like and self._like._passable is self._passable:
+            return self._like.along
+        return WaterDistance(self._passable)
+
+    @property
+    def _passable(self) -> Outline:
+        return self.islands.outline_without((self.island_weights == 0) & ~self.islands.is_pier)
 
     @cached_property
     def across(self) -> MidChannel:
-        return MidChannel(self.outline)
+        weights, like = self.island_weights, self._like
+        if (
+            like
+            and np.array_equal(weights, like.island_weights)
+            and all(
+                self._without(gone) is like._without(gone) for gone in (weights == 0, weights < 1)
+            )
+        ):
+            return like.across
+        islets = None
+        if (partly := (weights > 0) & (weights < 1)).any():
+            islets = Islets(
+                self.islands.shapes[partly], weights[partly], self._without(weights < 1)
+            )
+        return MidChannel(self.banks, islets, self.outline.water)
+
+    @property
+    def banks(self) -> Banks:
+        return self._without(self.island_weights == 0)
+
+    def _without(self, islands: Bools) -> Banks:
+        key, like = islands.tobytes(), self._like
+        if key not in self._banks:
+            if not like or key not in like._banks:
+                banks = Banks(self.islands.outline_without(islands), self._least_width_m)
+            elif like._least_width_m == self._least_width_m:
+                banks = like._banks[key]
+            else:
+                banks = like._banks[key].repruned(self._least_width_m)
+            self._banks[key] = banks
+        return self._banks[key]
+
+    @cached_property
+    def boatable_length_m(self) -> float:
+        """The distance from the mouth at which the upstream index reaches 1.
+
+        A boat that needs a width ``t`` gets as far as ``L(t)``: the far side of the last circle
+        of water that wide. This is the mean of ``L(t)`` from the least to the full channel width.
+        No circle fills a corner, so a shortfall of up to ``t`` from the length is forgiven.
+        """
+        length_m, least_m = self.along.length_m, self.banks.ditch_width_m(self._least_width_m)
+        if not least_m or not self.has_mouth:
+            return length_m
+        xy, radius_m = self.banks.circles
+        widest_first = np.argsort(-radius_m)[: np.count_nonzero(2 * radius_m >= least_m)]
+        xy, radius_m = xy[widest_first], radius_m[widest_first]
+        far_m = self.along.at(xy) + radius_m
+        # A circle through samples of the shore bulges over it a little. Trim those that may count.
+        leads = far_m > np.fmax.accumulate(far_m) - LONGEST_STEP_M
+        far_m[leads] += self.banks.shore.nearest(xy[leads])[0] - radius_m[leads]
+        reached_m = np.fmax.accumulate(far_m)
+        widths_m = np.linspace(least_m, FULL_CHANNEL * least_m, 200)
+        last = np.searchsorted(-2 * radius_m, -widths_m, side="right") - 1
+        short_m = np.nan_to_num(length_m - reached_m[last])  # NaN: only detached water is so wide
+        return length_m - float(np.minimum(short_m, 2 * (short_m - widths_m)).clip(0).mean())
 
     @cached_property
     def detached(self) -> Geometry:
-        """The water that cannot be reached from the mouth."""
-        parts = parts_of(self.outline.water, 2)
-        mouth = shapely.multipoints(self.outline.mouth.mean(axis=1))
-        return as_area(parts[~shapely.dwithin(parts, mouth, 1e-6)])
+        """The water that cannot be reached from the mouth. With no mouth, there is none."""
+        if not self.has_mouth:
+            return shapely.MultiPolygon()
+        parts = parts_of(self._passable.water, 2)
+        mouth = shapely.multipoints(self._passable.mouth.mean(axis=1))
+        return self._as_mapped(as_area(parts[~shapely.dwithin(parts, mouth, 1e-6)]))
+
+    def beyond(self, distance_m: float) -> Geometry:
+        """The connected water that is at least this far from the mouth."""
+        return self._as_mapped(self.along.beyond(distance_m))
+
+    def _as_mapped(self, area: Geometry) -> Geometry:
+        return area if self._passable is self.outline else intersection(area, self.outline.water)
 
     def span_m(self, area: Geometry) -> tuple[float, float] | None:
         """The least and greatest distance from the mouth in some water; None if all is detached."""
         connected = difference(area, self.detached)
-        if connected.is_empty:
-            return None
         distances = self.along.at(shapely.get_coordinates(connected.segmentize(2.0)))
+        if np.isnan(distances).all():
+            return None
         return float(np.nanmin(distances)), float(np.nanmax(distances))
 
-    def measure(self, xy: Floats, across_m: Floats | None = None) -> dict[str, Floats]:
-        """Both indices and the distances behind them, at points in the water.
+    def index_span_m(self, span_m: tuple[float, float] | None = None) -> tuple[float, float]:
+        """The distances over which the upstream index of a reach, or of the whole, runs 0 to 1."""
+        start_m, end_m = span_m or (0.0, self.along.length_m)
+        is_ditch = start_m >= self.boatable_length_m
+        return start_m, end_m if is_ditch else min(end_m, self.boatable_length_m)
 
-        ``across_m`` holds the distances to shore and to the centreline, if they are known already.
+    def measure(self, xy: Floats, across_m: Floats | None = None) -> dict[str, Floats]:
+        """Both indices of Love et al. (2015) and the distances behind them, at points in the water.
+
+        The upstream index is the distance from the mouth ÷ `boatable_length_m`, at most 1. It is
+        NaN in detached water, and where there is no mouth. ``across_m`` holds the distances to
+        shore and to the centreline, if they are known already.
         """
-        from_mouth = self.along.at(xy)
+        from_mouth = upstream = np.full(len(xy), np.nan)
+        if self.has_mouth:
+            from_mouth = self.along.at(xy)
+            upstream = np.minimum(from_mouth / self.boatable_length_m, 1)
         to_shore, to_centre = self.across.distances_m(xy) if across_m is None else across_m
         return {
-            "upstream": np.minimum(from_mouth / self.along.length_m, 1),
+            "upstream": upstream,
             "mid_channel": to_shore / np.maximum(to_shore + to_centre, 1e-12),
             "distance_from_mouth_m": from_mouth,
             "distance_to_shore_m": to_shore,

@@ -6,16 +6,18 @@ import numpy as np
 import shapely
 
 from habsuit.channel.shore import SegmentIndex
-from habsuit.planar import TOUCH_M, buffered, lengths, norm, segments_of, subdivide
+from habsuit.planar import lengths, norm, segments_of, subdivide
 from habsuit.units import Bools, Floats, Geometry
 
 _ANGLES = np.arange(8) * np.pi / 4
 _COMPASS = np.stack([np.cos(_ANGLES), np.sin(_ANGLES)], axis=1)
-_HALVINGS = 4
+_HALVINGS = 4  # of the way to the line first seen; more changes no hectare
 
 
 class LineOfSight:
-    def __init__(self, centreline: Geometry, shore: SegmentIndex, water: Geometry) -> None:
+    """``dc`` of the mid-channel index. A centreline behind a spit belongs to another channel."""
+
+    def __init__(self, centreline: Geometry, shore: SegmentIndex, walls: Geometry) -> None:
         segments = segments_of(centreline)
         while True:
             radius = shore.nearest(segments.mean(axis=1))[0]
@@ -25,8 +27,7 @@ class LineOfSight:
             segments = subdivide(segments, pieces)
         self.centre = SegmentIndex(segments)
         self._clearance = radius - lengths(segments) / 2
-        self._walls = buffered(water, TOUCH_M, join_style="mitre").boundary
-        shapely.prepare(self._walls)
+        self._walls = walls
 
     def distance_m(self, xy: Floats, to_shore: Floats, feet: Floats) -> Floats:
         """``feet`` are places on the points' own centrelines, for those that see none at all."""

@@ -20,13 +20,19 @@ class MedialAxis:
     xy: Floats
     radius_m: Floats  # distance to shore
     angle: Floats  # between the nearest banks, in degrees: 180 in a straight channel
+    width_m: Floats  # from one of those banks to the other
     opening: Ints  # the opening on which a node lies, or -1
     edges: Ints
     pole: Ints  # for each shore sample, the widest node it is nearest to, or -1
 
 
 def medial_axis(outline: Outline, shore: Floats) -> MedialAxis:
-    """The medial axis of sampled shore, cut off at the openings."""
+    """The medial axis of sampled shore, cut off at the openings.
+
+    The centres of the Delaunay triangles of a shore's samples tend to its medial axis (Blum
+    1967) as the samples get closer (Brandt and Algazi 1992, CVGIP: Image Understanding 55:329-338).
+    Banks a chord ``c`` apart on a circle of radius ``r`` subtend ``2 asin(c / 2r)``.
+    """
     # Complex numbers make points sortable, which is much faster than unique rows.
     unique, sample = np.unique(shore[..., 0] + 1j * shore[..., 1], return_inverse=True)
     points, triangles, neighbours = triangulate(np.stack([unique.real, unique.imag], axis=1))
@@ -60,6 +66,7 @@ def medial_axis(outline: Outline, shore: Floats) -> MedialAxis:
         xy=np.concatenate([centre[wet], exits]),
         radius_m=radii,
         angle=2 * np.degrees(np.arcsin(np.minimum(chords / (2 * radii), 1))),
+        width_m=chords,
         opening=np.concatenate([np.full(count, -1), opening]),
         edges=np.concatenate(
             [node[edges], np.stack([node[last], count + np.arange(len(last))], axis=1)]

@@ -1,4 +1,4 @@
-"""Position across the channel: the distances to shore and to the centreline."""
+"""Position across the channel: the mid-channel index, and the nearshore water that it marks out."""
 
 from __future__ import annotations
 
@@ -6,48 +6,73 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from habsuit.channel.centreline import centreline, links_along
+from habsuit.channel.banks import Banks
 from habsuit.channel.contour import positive_area
-from habsuit.channel.line_of_sight import LineOfSight
-from habsuit.channel.medial_axis import medial_axis
-from habsuit.channel.shore import LONGEST_STEP_M, SegmentIndex, sample_shore
-from habsuit.channel.tributary import Outline
-from habsuit.planar import as_lines, difference, lengths, norm, subdivide
-from habsuit.units import Floats, Geometry
+from habsuit.planar import difference, norm
+from habsuit.units import Bools, Floats, Geometries, Geometry
 
-_MOUTH_STEPS = 64
+_STEP_M = 2.0  # between points on an islet's shore
+_NEIGHBOURS = 4  # a place's weight comes from this many islets
+_FELT_WITHIN = 4.0  # half-widths. An islet farther off has not moved the nearest centreline
+_TOWARDS_ISLET = np.array([0.4, 0.7, 0.9, 0.97])  # shares of the way, at which open water is sought
+
+
+class Islets:
+    """The islands and piers that count in part, and the banks as they would be without them."""
+
+    def __init__(self, shapes: Geometries, weights: Floats, without: Banks) -> None:
+        self.weights, self.without = weights, without
+        self._centres = cKDTree(shapely.get_coordinates(shapely.centroid(shapes)))
+        self._shores = cKDTree(shapely.get_coordinates(shapely.segmentize(shapes, _STEP_M)))
+
+    def are_felt(self, xy: Floats, half_width_m: Floats) -> Bools:
+        return self._shores.query(xy)[0] < _FELT_WITHIN * half_width_m + _STEP_M
+
+    def nearest_shore(self, xy: Floats) -> Floats:
+        return self._shores.data[self._shores.query(xy)[1]]
+
+    def weight_at(self, xy: Floats) -> Floats:
+        """The nearest islets' weights, averaged by ``(1/d − 1/R)²``.
+
+        ``d`` is the distance to each, and ``R`` to the next nearest, so that the result is
+        continuous (Franke and Nielson 1980, Int. J. Numer. Methods Eng. 15:1691-1704).
+        """
+        distance_m, islet = self._centres.query(xy, k=_NEIGHBOURS + 1)  # infinite if too few
+        nearness = 1 / (distance_m + 1e-9)
+        say = (nearness[:, :-1] - nearness[:, -1:] * (1 - 1e-9)) ** 2
+        return (say * np.append(self.weights, 0)[islet[:, :-1]]).sum(axis=1) / say.sum(axis=1)
 
 
 class MidChannel:
-    """The mid-channel index ``ds / (ds + dc)`` of one tributary."""
+    """The mid-channel index ``ds / (ds + dc)`` of one tributary.
 
-    def __init__(self, outline: Outline) -> None:
-        self._outline = outline
-        shore = sample_shore(outline.shore)
-        self._shore = SegmentIndex(shore)
-        self._axis = medial_axis(outline, shore)
-        pruned = centreline(self._axis)
-        self._foot = pruned.foot.copy()
-        if len(pruned.exits):  # spurs that leave by an opening would join the line just outside
-            strays = np.isnan(self._foot[:, 0])
-            self._foot[strays] = pruned.exits[cKDTree(pruned.exits).query(shore[strays, 0])[1]]
-        lines = pruned.lines if not pruned.lines.is_empty else self._open_centre()
-        lines = lines.simplify(0.005, preserve_topology=False)
-        # The links make one network to draw. They are not mid-channel, so are not measured to.
-        self.centreline: Geometry = as_lines([lines, *links_along(outline.openings, pruned.exits)])
+    Love et al. (2015) divide the distance to shore, ``ds``, by half the channel's width. Here
+    that half-width is ``ds`` plus the distance to the centreline, ``dc``.
+    """
 
-        self._sight = LineOfSight(lines, self._shore, outline.water)
+    def __init__(self, banks: Banks, islets: Islets | None, water: Geometry) -> None:
+        self._banks, self._islets, self._water = banks, islets, water
+        self.centreline = banks.centreline
 
     def distances_m(self, xy: Floats, *, exact: bool = True) -> tuple[Floats, Floats]:
-        """The distances from points to the nearest shore and to the centreline.
+        """``ds`` and ``dc`` at some points.
 
-        The centreline of another channel, across a spit or an island, does not count.
+        The centreline of another channel, across a spit or an island, does not count. Beside an
+        islet of weight ``w``, ``dc/ds`` is ``w`` times its value with the islet plus ``1 − w``
+        times its value without. So the index is 0 on the islet's shore, and the band round it
+        grows from nothing.
         """
-        to_shore, _, sample = self._shore.nearest(xy, exact=exact)
-        return to_shore, self._sight.distance_m(xy, to_shore, self._foot[sample])
+        to_shore, to_centre = self._banks.distances_m(xy, exact=exact)
+        if self._islets:
+            near = self._islets.are_felt(xy, to_shore + to_centre)
+            shore, centre = self._islets.without.distances_m(xy[near], exact=exact)
+            nearer = np.minimum((to_shore[near] + 1e-9) / (shore + 1e-9), 1)
+            weight = self._islets.weight_at(xy[near])
+            to_centre[near] = weight * to_centre[near] + (1 - weight) * centre * nearer
+        return to_shore, to_centre
 
     def nearshore(self, below: float) -> Geometry:
-        """The water whose mid-channel index is under a threshold."""
+        """The water whose index is under a threshold ``b``: where ``(1 − b) ds − b dc < 0``."""
 
         def excess(xy: Floats) -> Floats:
             to_shore, to_centre = self.distances_m(xy, exact=False)
@@ -55,42 +80,26 @@ class MidChannel:
 
         # Triangles between the shore and the medial axis span the channel, so their edges cross
         # the band's limit squarely, at a spacing that suits the channel's width.
-        shore = self._shore.segments[:, 0]
-        inner = np.concatenate([self._axis_points(), self._opening_points()])
-        values = excess(inner)
-        guess = -below * np.minimum(self._sight.centre.nearest(shore)[0], 1e4) - 1e-9
+        shore, inner = self._banks.shore.segments[:, 0], self._inner_points()
+        guess = -below * np.minimum(self._banks.sight.centre.nearest(shore)[0], 1e4) - 1e-9
         offshore = positive_area(
             excess,
             np.concatenate([shore, inner]),
-            np.concatenate([guess, values]),
-            self._outline.water,
+            np.concatenate([guess, excess(inner)]),
+            self._banks.outline.water,
         )
-        return difference(self._outline.water, offshore)
+        return difference(self._water, offshore)
 
-    def _axis_points(self) -> Floats:
-        """Points on the medial axis, about a quarter of the half-width apart."""
-        axis = self._axis
-        # Between two corners the axis is one long edge, which needs points of its own.
-        edges, radius = axis.xy[axis.edges], axis.radius_m[axis.edges].min(axis=1)
-        between = []
-        while (long := lengths(edges) > np.maximum(radius / 2, 0.1)).any():
-            between.append(edges[long].mean(axis=1))
-            radius = np.repeat(self._shore.nearest(between[-1])[0], 2)
-            edges = subdivide(edges[long], np.full(long.sum(), 2))
-        level = np.ceil(np.log2(axis.radius_m / 6))[:, None]
-        cells = np.hstack([level, np.floor(axis.xy / 2**level)])
-        return np.concatenate([axis.xy[np.unique(cells, axis=0, return_index=True)[1]], *between])
-
-    def _opening_points(self) -> Floats:
-        openings = self._outline.openings
-        step = min(lengths(openings).sum() / _MOUTH_STEPS, LONGEST_STEP_M)
-        pieces = np.ceil(lengths(openings) / step).astype(np.intp)
-        return np.concatenate([subdivide(openings, pieces).mean(axis=1), openings[:, 0]])
-
-    def _open_centre(self) -> Geometry:
-        """For a bay so shallow that its axis lies outside it: the mouth's most open point."""
-        xy = self._opening_points()
-        centre = xy[self._shore.nearest(xy)[0].argmax()]
-        inland = shapely.get_coordinates(self._outline.water.representative_point())[0]
-        tip = centre + 1e-2 * (inland - centre) / norm(inland - centre)
-        return shapely.MultiLineString([[centre, tip]])
+    def _inner_points(self) -> Floats:
+        """Points on the medial axis, and where it would run but for the islets, and near those."""
+        points = self._banks.offshore_points
+        if not self._islets:
+            return points
+        others = self._islets.without.offshore_points
+        others = others[shapely.contains_xy(self._banks.outline.water, *others.T)]
+        is_new = cKDTree(points).query(others)[0] > self._banks.shore.nearest(others)[0] / 4
+        # Open water can lie between an islet and an axis that is itself nearshore.
+        bank = self._islets.nearest_shore(points)
+        beside = norm(bank - points) < 1.1 * self._banks.shore.nearest(points)[0] + _STEP_M
+        between = points[beside] + _TOWARDS_ISLET[:, None, None] * (bank - points)[beside]
+        return np.concatenate([points, others[is_new], between.reshape(-1, 2)])

@@ -11,10 +11,10 @@ from scipy.spatial import Delaunay, cKDTree
 from habsuit.planar import as_lines, lengths, norm, subdivide
 from habsuit.units import Floats, Ints
 
-LONGEST_STEP_M = 25.0
+LONGEST_STEP_M = 25.0  # so that the nearest end point belongs to a near segment
 _STEPS_ACROSS = 8  # the channel is at least this many steps wide, down to...
 _FINE_STEP_M = 1.0  # ...this step. Below it, only necks narrower than a step are refined
-_SHORTEST_STEP_M = 0.04
+_SHORTEST_STEP_M = 0.04  # ends the halving where two banks touch
 
 
 def sample_shore(shore: Floats) -> Floats:

@@ -2,7 +2,9 @@
 
 All the shortest paths that reach one edge of a triangle, passing islands on the same sides,
 form a funnel: two chains of shore corners that part at an apex. Crossing the triangle splits the
-funnel in two. A funnel that is nowhere on its edge the shortest way is dropped.
+funnel in two. A funnel that is nowhere on its edge the shortest way is dropped. The method
+is that of Guibas, Hershberger, Leven, Sharir and Tarjan (1987, Algorithmica 2:209-233), with one
+funnel for each way round the islands.
 """
 
 from __future__ import annotations
@@ -18,7 +20,7 @@ from habsuit.units import Floats, Ints
 
 # A straight mouth is a point source this far out to sea, with a head start of as much.
 _FAR_M = 1e9
-_EDGE_SAMPLES = [step / 32 for step in range(33)]
+_EDGE_SAMPLES = [step / 32 for step in range(33)]  # where rival funnels are compared
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,13 @@ class Funnels:
         return np.maximum(distance, 0)
 
 
-def funnels_from_mouth(points: Floats, triangles: Ints, sources: Ints) -> Funnels:
-    """Spread funnels from source edges. Triangles and edges have the water on their left."""
+def funnels_from_mouth(
+    points: Floats, triangles: Ints, sources: Ints, *, from_start: bool = False
+) -> Funnels:
+    """Spread funnels from source edges, or only ``from_start`` of each.
+
+    Triangles and edges have the water on their left.
+    """
     beyond = {
         (corners[i], corners[i - 2]): (number, corners[i - 1])
         for number, corners in enumerate(triangles.tolist())
@@ -63,6 +70,11 @@ def funnels_from_mouth(points: Floats, triangles: Ints, sources: Ints) -> Funnel
     queue: list[tuple[float, int, int, list[int], int]] = []
     for u, v in sources.tolist():
         (ux, uy), (vx, vy) = xy[u], xy[v]
+        if from_start:
+            start = tree.add(ux, uy)
+            tree.distance[start] = 0.0
+            queue.append((0.0, u, v, [start, tree.add(vx, vy, start)], 0))
+            continue
         scale = _FAR_M / math.hypot(vx - ux, vy - uy)
         sea = tree.add((ux + vx) / 2 + (vy - uy) * scale, (uy + vy) / 2 - (vx - ux) * scale)
         queue.append((0.0, u, v, [tree.add(ux, uy, sea), sea, tree.add(vx, vy, sea)], 1))

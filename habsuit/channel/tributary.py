@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from habsuit.channel.least_sizes import LeastSizes
-from habsuit.planar import TOUCH_M, as_area, as_lines, repaired, segments_of
+from habsuit.planar import TOUCH_M, as_area, as_lines, buffered, repaired, segments_of
 from habsuit.units import Bools, Floats, Geometry
 
 # Dropping vertices that change the outline by less than this makes results independent of
@@ -21,7 +22,7 @@ class Tributary:
     """A named body of water, in metres.
 
     ``mouth`` and ``seams`` lie on the outline of ``water``. Seams are where it abuts other
-    water. The rest of the outline is shore.
+    water. The rest of the outline is shore. The mouth of a lake or an open reach is empty.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Outline:
     shore: Floats
     mouth: Floats
     openings: Floats  # the mouth and the seams
+    seams: Geometry
 
     @classmethod
     def of(cls, tributary: Tributary) -> Outline:
@@ -52,7 +54,21 @@ class Outline:
         segments = segments_of(water.boundary)
         is_open = lie_along(segments, openings)
         is_mouth = lie_along(segments, tributary.mouth)
-        return cls(water, segments[~is_open], segments[is_mouth], segments[is_open])
+        return cls(
+            water, segments[~is_open], segments[is_mouth], segments[is_open], tributary.seams
+        )
+
+    @cached_property
+    def roomy(self) -> Geometry:
+        """The water and all that touches it."""
+        return buffered(self.water, TOUCH_M, join_style="mitre")
+
+    @cached_property
+    def walls(self) -> Geometry:
+        """What blocks a line of sight, set back so that one may graze the bank."""
+        walls = self.roomy.boundary
+        shapely.prepare(walls)
+        return walls
 
 
 def lie_along(segments: Floats, other: Geometry, within_m: float = TOUCH_M) -> Bools:

@@ -10,12 +10,16 @@ import shapely
 from habsuit.channel.contour import find_zeros
 from habsuit.channel.shortest_paths import funnels_from_mouth
 from habsuit.channel.tributary import Outline
-from habsuit.planar import TOUCH_M, cross, difference, norm, parts_of, union
+from habsuit.planar import TOUCH_M, cross, difference, norm, parts_of, segments_of, union
 from habsuit.units import Floats, Geometry, Ints
 
 
 class WaterDistance:
-    """Shortest distances from a tributary's mouth. They are NaN in detached water."""
+    """Shortest distances from a tributary's mouth. They are NaN in detached water.
+
+    With no mouth they are from one end of the largest piece of water: the corner farthest from
+    the corner that is farthest from its centroid (the double sweep for a graph's diameter).
+    """
 
     def __init__(self, outline: Outline) -> None:
         triangles = parts_of(shapely.constrained_delaunay_triangles(outline.water), 2)
@@ -23,12 +27,21 @@ class WaterDistance:
         clockwise = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) < 0
         corners[clockwise] = corners[clockwise, ::-1]
         unique, vertex = np.unique(corners[..., 0] + 1j * corners[..., 1], return_inverse=True)
-        sources = np.searchsorted(unique, outline.mouth[..., 0] + 1j * outline.mouth[..., 1])
         self._triangles, self._corners = triangles, corners
-        self._funnels = funnels_from_mouth(
-            np.stack([unique.real, unique.imag], axis=1), vertex.reshape(-1, 3), sources
-        )
-        self._first = np.searchsorted(self._funnels.triangle, np.arange(len(corners) + 1))
+        self._vertices, self._numbers = unique, vertex.reshape(-1, 3)
+        if len(outline.mouth):
+            self._spread(outline.mouth)
+            return
+        largest = max(parts_of(outline.water, 2), key=shapely.area)
+        edges = segments_of(largest.exterior)
+        self._spread(edges[[norm(edges[:, 0] - largest.centroid.coords[0]).argmax()]], True)
+        self._spread(edges[[np.nanargmax(self.at(edges[:, 0]))]], True)
+
+    def _spread(self, edges: Floats, from_start: bool = False) -> None:
+        xy = np.stack([self._vertices.real, self._vertices.imag], axis=1)
+        sources = np.searchsorted(self._vertices, edges[..., 0] + 1j * edges[..., 1])
+        self._funnels = funnels_from_mouth(xy, self._numbers, sources, from_start=from_start)
+        self._first = np.searchsorted(self._funnels.triangle, np.arange(len(self._corners) + 1))
 
     def at(self, xy: Floats) -> Floats:
         """The distance to points in the water or on its edge."""

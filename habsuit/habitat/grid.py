@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from affine import Affine
 from numpy.typing import NDArray
+from rasterio import Affine
 from rasterio.features import rasterize
 
 from habsuit.errors import InputError
@@ -17,8 +17,8 @@ from habsuit.habitat.suitability import Habitat
 from habsuit.planar import parts_of
 from habsuit.units import Geometries, Geometry
 
-LAND = 255
-TILE = 512
+LAND = 255  # above any sum of the criteria's bits
+TILE = 512  # cells a side, as is usual in a tiled GeoTIFF
 MOST_CELLS = 200_000_000_000  # in a tributary's bounding box
 
 

@@ -9,12 +9,17 @@ from habsuit.channel.indices import Channel
 from habsuit.habitat.suitability import Habitat
 from habsuit.units import hectares
 
-_STRETCHES = 20
-_POINTS = 20_000
+_STRETCHES = 20  # 5% of the length each
+_POINTS = 20_000  # a thousand a stretch, which is finer than a chart shows
 
 
 def habitat_profile(channel: Channel, habitat: Habitat) -> list[dict[str, float]]:
-    """Hectares in equal stretches of connected water, estimated from evenly spread points."""
+    """Hectares in equal stretches of connected water, estimated from evenly spread points.
+
+    Water with no mouth has no stretches.
+    """
+    if not channel.has_mouth:
+        return []
     xy, distance_m = channel.along.scatter(_POINTS)
     limits = np.linspace(0, habitat.length_m, _STRETCHES + 1)
     connected = np.isfinite(distance_m)

@@ -60,7 +60,10 @@ class Habitat:
 def tributary_habitat(
     channel: Channel, vegetation: Geometry, criteria: Criteria, overlays: Sequence[Overlay] = ()
 ) -> Habitat:
-    """Apply the criteria to a whole tributary."""
+    """Apply the criteria of Love et al. (2015) to a whole tributary.
+
+    Suitable = (SAV edge or nearshore or upstream or an added overlay), and no excluding overlay.
+    """
     water = channel.outline.water
     areas = {name: _criterion_area(name, channel, vegetation, criteria) for name in BITS}
     excluded: dict[str, Geometry] = {}
@@ -77,13 +80,31 @@ def revised_habitat(
     return Habitat.of(whole.water, whole.length_m, areas, whole.excluded)
 
 
+def remeasured_habitat(
+    channel: Channel, other: Channel, whole: Habitat, criteria: Criteria
+) -> Habitat:
+    """A channel's habitat, as it is in the same channel under ``other`` least sizes."""
+    changed = {}
+    if other.across is not channel.across:
+        changed["nearshore"] = _nearshore(other, criteria)
+    if other.along is not channel.along or other.boatable_length_m != channel.boatable_length_m:
+        changed["upstream"] = _upper_part(other, None, criteria)
+    if not changed:
+        return whole
+    return Habitat.of(whole.water, whole.length_m, whole.by_criterion | changed, whole.excluded)
+
+
 def _criterion_area(
     name: str, channel: Channel, vegetation: Geometry, criteria: Criteria
 ) -> Geometry:
     if name == "sav_edge":
         return edge_band(vegetation, channel.outline, criteria.sav_edge_m)
     if name == "upstream":
-        return _upper_part(channel, 0, channel.along.length_m, criteria)
+        return _upper_part(channel, None, criteria)
+    return _nearshore(channel, criteria)
+
+
+def _nearshore(channel: Channel, criteria: Criteria) -> Geometry:
     if criteria.nearshore_below in (0, 1):
         return channel.outline.water if criteria.nearshore_below else shapely.MultiPolygon()
     return channel.across.nearshore(criteria.nearshore_below)
@@ -92,7 +113,7 @@ def _criterion_area(
 def reach_habitat(
     channel: Channel, whole: Habitat, surveyed: Geometry | float, criteria: Criteria
 ) -> Habitat:
-    """The habitat of a surveyed reach: a polygon, or a share of the length from the mouth.
+    """The habitat of a surveyed reach: a polygon, or a share of the boatable length from the mouth.
 
     The ends of a reach are not shore, so the other criteria are the whole tributary's. The
     upstream criterion is measured along the reach alone.
@@ -100,8 +121,15 @@ def reach_habitat(
     if isinstance(surveyed, float | int):
         if surveyed == 1:
             return whole
-        start_m, end_m = 0.0, surveyed * whole.length_m
-        unsurveyed = union([channel.along.beyond(end_m), channel.detached])
+        if not channel.has_mouth:
+            raise InputError(
+                f"{channel.tributary.name!r} has no mouth from which to measure its surveyed "
+                "share. Give the surveyed reach as a polygon, in inputs.reaches.",
+                code="share_without_mouth",
+                about="abundance.reference",
+            )
+        start_m, end_m = 0.0, surveyed * channel.boatable_length_m
+        unsurveyed = union([channel.beyond(end_m), channel.detached])
         reach = difference(whole.water, unsurveyed)
     else:
         reach = intersection(whole.water, surveyed)
@@ -113,7 +141,7 @@ def reach_habitat(
                 about="inputs.reaches",
             )
         start_m, end_m = span
-    areas = whole.by_criterion | {"upstream": _upper_part(channel, start_m, end_m, criteria)}
+    areas = whole.by_criterion | {"upstream": _upper_part(channel, (start_m, end_m), criteria)}
     met, excluded = (
         {name: intersection(area, reach) for name, area in group.items()}
         for group in (areas, whole.excluded)
@@ -121,7 +149,11 @@ def reach_habitat(
     return Habitat.of(reach, end_m - start_m, met, excluded)
 
 
-def _upper_part(channel: Channel, start_m: float, end_m: float, criteria: Criteria) -> Geometry:
-    if criteria.upstream_from == 1:
+def _upper_part(
+    channel: Channel, span_m: tuple[float, float] | None, criteria: Criteria
+) -> Geometry:
+    """The water beyond ``start + upstream_from × (end − start)`` of a reach, or of the whole."""
+    if criteria.upstream_from == 1 or not channel.has_mouth:
         return shapely.MultiPolygon()
-    return channel.along.beyond(start_m + criteria.upstream_from * (end_m - start_m))
+    start_m, end_m = channel.index_span_m(span_m)
+    return channel.beyond(start_m + criteria.upstream_from * (end_m - start_m))

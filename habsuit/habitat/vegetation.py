@@ -26,6 +26,7 @@ _ON_SHORE_M = 0.1  # a bed's edge this close to the bank was clipped to it
 def edge_band(vegetation: Geometry, outline: Outline, width_m: float) -> Geometry:
     """The water within a distance of the line between vegetation and open water.
 
+    This is the SAV edge of Love et al. (2015).
     The beds must be dissolved already. A bed has no edge where it meets the bank or
     crosses the mouth. An edge just outside the mouth counts.
     """

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from habsuit.errors import InputError, Notes
+from habsuit.errors import InputError, Note, Notes
 from habsuit.habitat.criteria import Criteria
 from habsuit.habitat.suitability import Overlay
 from habsuit.inputs.maps.geography import Geography
 from habsuit.inputs.maps.rasters import Selection
 from habsuit.progress import Progress, silently
-from habsuit.result_names import LayerName, Layers, TableName, Tables, Totals
+from habsuit.result_names import Layers, Tables, Totals
 from habsuit.study.cache import Cache, code_digest
 from habsuit.study.task import Mapped, RasterWanted, Rows, Task, map_tributary
 from habsuit.study.workers import Workers
@@ -110,7 +110,7 @@ def map_river(
 
     def keep(task: Task, mapped: Mapped) -> None:
         rows[task.tributary.name] = mapped.rows
-        if keep_raster:
+        if keep_raster and mapped.geotiff:
             keep_raster(task.tributary.name, mapped.geotiff)
 
     todo = [task for task in tasks if not (cache and cache.load(task))]
@@ -139,11 +139,15 @@ def map_river(
 
 
 def why_failed(error: Exception) -> str:
+    """The cause in a reader's words. A library's own text would mean nothing to them."""
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, MemoryError | BrokenProcessPool) or type(error).__name__ == "KilledWorker":
         return "its process was stopped, perhaps for lack of memory. Try --jobs 1."
-    return f"{type(error).__name__}: {error}"
+    return (
+        "habsuit failed on its outline. That is a fault in habsuit, so please report it with the "
+        "map. Meanwhile, moving the mouth line by a metre may get round it."
+    )
 
 
 def _gather(
@@ -157,6 +161,7 @@ def _gather(
     for one in mapped:
         for name, found in one.items():
             rows.setdefault(name, []).extend(found)
+    notes.add(Note(**row) for row in rows.pop("notes", ()))
     if not geography.river.other_water.is_empty:
         rows["other_water"] = [{"geometry": geography.river.other_water}]
     for row in rows.get("tributaries", ()):
@@ -170,11 +175,11 @@ def _gather(
                 code="detached_water",
                 about="channel.close_gaps_m",
             )
-    frames = {name: pd.DataFrame(found) for name, found in rows.items()}
+    frames: dict[str, pd.DataFrame] = {name: pd.DataFrame(found) for name, found in rows.items()}
     layers = {
         n: gpd.GeoDataFrame(f, crs=geography.crs) for n, f in frames.items() if "geometry" in f
     }
-    tables: dict[LayerName | TableName, pd.DataFrame] = {
+    tables = {
         n: attributes(layer) for n, layer in layers.items() if n in ("tributaries", "reaches")
     }
     tables |= {name: frame for name, frame in frames.items() if name not in layers}

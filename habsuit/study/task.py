@@ -6,17 +6,25 @@ hold all that they need, and workers touch no files.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from functools import partial
+from math import nan
+from typing import Any, Literal, TypeAlias
 
 from habsuit.channel.indices import Channel
+from habsuit.channel.least_sizes import LeastSizes, least_variants
+from habsuit.channel.set_aside import note_set_aside
 from habsuit.channel.tributary import Tributary
+from habsuit.errors import Notes
 from habsuit.habitat.criteria import THRESHOLDS, Criteria, variants
 from habsuit.habitat.profile import habitat_profile
 from habsuit.habitat.suitability import (
     Habitat,
     Overlay,
     reach_habitat,
+    remeasured_habitat,
     revised_habitat,
     tributary_habitat,
 )
@@ -25,7 +33,9 @@ from habsuit.planar import dissolve, intersection
 from habsuit.result_names import LayerName, TableName
 from habsuit.units import Geometries, Geometry, hectares
 
-Rows: TypeAlias = dict[LayerName | TableName, list[dict[str, Any]]]
+_RowsOf: TypeAlias = LayerName | TableName | Literal["notes"]
+Rows: TypeAlias = dict[_RowsOf, list[dict[str, Any]]]
+_TRIAL_COLUMNS = "suitable_ha", "surveyed_suitable_ha", "surveyed_creek_suitable_ha"
 
 
 @dataclass(frozen=True)
@@ -48,7 +58,7 @@ class Task:
 
 @dataclass
 class Mapped:
-    """A tributary's rows of each layer and table. A layer's rows have a ``geometry``."""
+    """A tributary's notes and rows of each layer and table. A layer's rows have a ``geometry``."""
 
     rows: Rows = field(default_factory=dict)
     geotiff: bytes = b""
@@ -57,17 +67,18 @@ class Mapped:
 def map_tributary(task: Task) -> Mapped:
     name, channel, vegetation = task.tributary.name, Channel(task.tributary), dissolve(task.beds)
     habitat = tributary_habitat(channel, vegetation, task.criteria, task.overlays)
-    mapped = Mapped()
+    mapped, notes = Mapped(), Notes()
 
-    def add(to: LayerName | TableName, **values: Any) -> None:
+    def add(to: _RowsOf, **values: Any) -> None:
         if "geometry" not in values or not values["geometry"].is_empty:
             mapped.rows.setdefault(to, []).append({"tributary": name, **values})
 
-    def surveyed(whole: Habitat, criteria: Criteria) -> Habitat:
-        return reach_habitat(channel, whole, task.surveyed or 1.0, criteria)
-
     sav = intersection(vegetation, habitat.water)
-    extras = {"sav_ha": hectares(sav), "detached_ha": hectares(channel.detached)}
+    extras = {
+        "sav_ha": hectares(sav),
+        "detached_ha": hectares(channel.detached),
+        "boatable_length_m": channel.boatable_length_m if channel.has_mouth else nan,
+    }
     add("tributaries", **habitat.figures(), **extras, geometry=habitat.water)
     add("mouths", width_m=task.tributary.mouth.length, geometry=task.tributary.mouth)
     add("centrelines", geometry=channel.across.centreline)
@@ -77,28 +88,73 @@ def map_tributary(task: Task) -> Mapped:
             add("criteria", criterion=label, effect=effect, area_ha=hectares(area), geometry=area)
     add("sav", geometry=sav)
     if task.surveyed is not None:
-        reach = surveyed(habitat, task.criteria)
+        reach = reach_habitat(channel, habitat, task.surveyed, task.criteria)
         within_ha = _suitable_within_ha(habitat, reach)
         add("reaches", **reach.figures(), creek_suitable_ha=within_ha, geometry=reach.water)
-    for stretch in habitat_profile(channel, habitat):
-        add("profiles", **stretch)
-    for criterion, criteria in variants(task.criteria) if task.sensitivity else ():
-        revised = revised_habitat(channel, vegetation, habitat, criterion, criteria)
-        reach = surveyed(revised, criteria)
-        add(
-            "sensitivity_by_tributary",
-            threshold=THRESHOLDS[criterion],
-            value=getattr(criteria, THRESHOLDS[criterion]),
-            suitable_ha=hectares(revised.suitable),
-            surveyed_suitable_ha=hectares(reach.suitable),
-            surveyed_creek_suitable_ha=_suitable_within_ha(revised, reach),
-        )
-    if task.raster:
-        tags = {"tributary": name} | ({"data": "simulated"} if task.raster.simulated else {})
-        mapped.geotiff = habitat_geotiff(
-            habitat, task.raster.cell_size_m, task.raster.crs_wkt, tags
-        )
+    note_set_aside(channel, notes)
+
+    with _optional("chart of habitat along the creek", "profile_failed", name, notes):
+        for stretch in habitat_profile(channel, habitat):
+            add("profiles", **stretch)
+    for trial in _trials(task, channel, vegetation, habitat, notes) if task.sensitivity else ():
+        add("sensitivity_by_tributary", **trial)
+    if raster := task.raster:
+        tags = {"tributary": name} | ({"data": "simulated"} if raster.simulated else {})
+        with _optional("raster", "raster_failed", name, notes):
+            mapped.geotiff = habitat_geotiff(habitat, raster.cell_size_m, raster.crs_wkt, tags)
+    for note in notes:
+        add("notes", **asdict(note))
     return mapped
+
+
+@contextmanager
+def _optional(what: str, code: str, tributary: str, notes: Notes) -> Iterator[None]:
+    """Work that the hectares do not depend on, so its failure is only a warning."""
+    try:
+        yield
+    except Exception:
+        notes.warn(
+            f"Its {what} could not be made, and is left out. Its hectares are not affected.",
+            tributary,
+            code=code,
+        )
+
+
+def _trials(
+    task: Task, channel: Channel, vegetation: Geometry, habitat: Habitat, notes: Notes
+) -> Iterator[dict[str, Any]]:
+    """The hectares with each setting moved in turn. They are NaN for a trial that fails."""
+
+    def with_threshold(criterion: str, criteria: Criteria) -> dict[str, float]:
+        revised = revised_habitat(channel, vegetation, habitat, criterion, criteria)
+        return _trial_hectares(channel, revised, task.surveyed, criteria)
+
+    def with_least(least: LeastSizes) -> dict[str, float]:
+        other = channel.with_least(least)
+        revised = remeasured_habitat(channel, other, habitat, task.criteria)
+        return _trial_hectares(other, revised, task.surveyed, task.criteria)
+
+    trials = [
+        (THRESHOLDS[name], getattr(moved, THRESHOLDS[name]), partial(with_threshold, name, moved))
+        for name, moved in variants(task.criteria)
+    ] + [
+        (setting, getattr(least, setting), partial(with_least, least))
+        for setting, least in least_variants(task.tributary.least)
+    ]
+    for setting, value, run in trials:
+        found = dict.fromkeys(_TRIAL_COLUMNS, nan)
+        what = f"sensitivity trial of {setting} = {value:g}"
+        with _optional(what, "sensitivity_failed", task.tributary.name, notes):
+            found = run()
+        yield {"threshold": setting, "value": value, **found}
+
+
+def _trial_hectares(
+    channel: Channel, whole: Habitat, surveyed: Geometry | float | None, criteria: Criteria
+) -> dict[str, float]:
+    reach = reach_habitat(channel, whole, surveyed or 1.0, criteria)
+    found = hectares(whole.suitable), hectares(reach.suitable), _suitable_within_ha(whole, reach)
+    return dict(zip(_TRIAL_COLUMNS, found, strict=True))
 
 
 def _suitable_within_ha(whole: Habitat, reach: Habitat) -> float:

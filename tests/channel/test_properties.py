@@ -10,10 +10,15 @@ from scipy.sparse.csgraph import dijkstra
 from shapely import LineString, Point, affinity, box
 
 from habsuit.channel.indices import Channel
+from habsuit.channel.least_sizes import LeastSizes
 from habsuit.channel.tributary import Tributary
+from habsuit.habitat.criteria import Criteria
+from habsuit.habitat.suitability import tributary_habitat
+
+ALL_IN_FULL = LeastSizes(0, 0)
 
 
-def random_creek(seed):
+def random_creek(seed, least=ALL_IN_FULL):
     """A crooked, branching creek with islands, whose mouth is the west side of a square."""
     rng = np.random.default_rng(seed)
     pieces = [box(0, -60, 120, 60)]
@@ -24,7 +29,7 @@ def random_creek(seed):
     for x, y in rng.uniform([150, -200], [600, 200], (14, 2)):
         water -= affinity.rotate(box(x, y, x + rng.uniform(5, 70), y + 9), rng.uniform(0, 180))
     water = min(shapely.get_parts(water), key=Point(1, 0).distance)
-    return Channel(Tributary("Creek", water, LineString([(0, -60), (0, 60)])))
+    return Channel(Tributary("Creek", water, LineString([(0, -60), (0, 60)]), least=least))
 
 
 def points_in(water, count, seed):
@@ -70,6 +75,19 @@ def test_polygons_hold_the_points_whose_indices_qualify(seed):
         assert (inside != (found["mid_channel"] < limit)).mean() < 0.003
         inside = shapely.contains_xy(channel.along.beyond(limit * channel.along.length_m), *xy.T)
         assert (inside != (found["upstream"] >= limit)).mean() < 0.001
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_polygons_agree_with_points_where_islands_count_in_part(seed):
+    channel = random_creek(seed, LeastSizes(0.003, 12))
+    assert ((channel.island_weights > 0) & (channel.island_weights < 1)).any()
+    xy = points_in(channel.tributary.water, 4000, seed)
+    found = channel.measure(xy)
+    criteria = Criteria(nearshore_below=(0.3, 0.6)[seed % 2])
+    areas = tributary_habitat(channel, shapely.MultiPolygon(), criteria).by_criterion
+    near, upper = (shapely.contains_xy(areas[name], *xy.T) for name in ("nearshore", "upstream"))
+    assert (near != (found["mid_channel"] < criteria.nearshore_below)).mean() < 0.003
+    assert (upper != (found["upstream"] >= 0.85)).mean() < 0.001
 
 
 @pytest.mark.parametrize("seed", range(12))

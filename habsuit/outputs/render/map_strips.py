@@ -17,7 +17,7 @@ _TALLEST = 960  # all strips together
 _END, _ABOVE, _BELOW = 24, 64, 44  # margins, in dots
 
 
-def strips(scene: Scene, water: Geometry, mouth: Geometry) -> list[Scene]:
+def strips(scene: Scene, water: Geometry, mouth: Geometry | None) -> list[Scene]:
     """The creek turned to run from its mouth on the left, in two to four strips at one scale.
 
     There are none if the one map is clear enough, or if strips would be little closer.
@@ -41,12 +41,15 @@ def strips(scene: Scene, water: Geometry, mouth: Geometry) -> list[Scene]:
     return []
 
 
-def _bearing(water: Geometry, mouth: Geometry) -> float:
+def _bearing(water: Geometry, mouth: Geometry | None) -> float:
     """The direction of the creek's long axis away from its mouth, anticlockwise from east."""
     sides = np.diff(shapely.get_coordinates(water.oriented_envelope)[:3], axis=0)
     axis = sides[np.hypot(*sides.T).argmax()]
-    inland = np.subtract(water.oriented_envelope.centroid.coords[0], mouth.centroid.coords[0])
-    x, y = axis if axis @ inland >= 0 else -axis
+    if mouth is None:
+        onward = np.array([1.0, 0.0])
+    else:
+        onward = np.subtract(water.oriented_envelope.centroid.coords[0], mouth.centroid.coords[0])
+    x, y = axis if axis @ onward >= 0 else -axis
     return math.atan2(y, x)
 
 

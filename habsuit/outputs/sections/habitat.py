@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
+from habsuit.channel.least_sizes import FULL_CHANNEL, FULL_ISLAND
 from habsuit.outputs.render.blocks import (
     Block,
     Bullets,
@@ -21,7 +22,7 @@ from habsuit.outputs.results import Results
 from habsuit.outputs.sections.overview import most_shown
 from habsuit.outputs.sections.record import file_name
 from habsuit.result_names import Row
-from habsuit.wording import area, percent
+from habsuit.wording import area, listed, percent
 
 LOVE_2015 = (
     "Love JW, Newhard JJ, Greenfield B. 2015. A geospatial approach for estimating suitable "
@@ -33,7 +34,7 @@ _PUBLISHED = {"sav_edge_m": 5.0, "nearshore_below": 0.3, "upstream_from": 0.85}
 
 def sections(results: Results) -> list[Section | Omitted]:
     data = results.tables["tributaries"][["tributary", "water_ha", "suitable_ha"]]
-    blocks: list[Block] = [criteria_table(results, results.totals)]
+    blocks: list[Block] = [criteria_table(results, results.totals, "mouths" in results.layers)]
     if len(data) > 1:
         caption = (
             "Suitable habitat in each tributary, the most first, with its share of the water."
@@ -47,7 +48,7 @@ def sections(results: Results) -> list[Section | Omitted]:
     return found
 
 
-def criteria_table(results: Results, hectares: Row) -> Table:
+def criteria_table(results: Results, hectares: Row, has_mouth: bool) -> Table:
     """The hectares that meet each criterion, of the river or of one tributary."""
     water = hectares["water_ha"]
 
@@ -60,7 +61,7 @@ def criteria_table(results: Results, hectares: Row) -> Table:
         ["Criterion", "Meaning", "Area (ha)", "Share of water"],
         [
             [criterion_label(name), meaning, *(figures(name) if is_used else ["–", "–"])]
-            for name, meaning, is_used in _criteria(results)
+            for name, meaning, is_used in _criteria(results, has_mouth)
         ],
         text_columns=2,
         total=["Suitable", "", *figures("suitable")],
@@ -68,7 +69,7 @@ def criteria_table(results: Results, hectares: Row) -> Table:
     )
 
 
-def _criteria(results: Results) -> Iterator[tuple[str, str, bool]]:
+def _criteria(results: Results, has_mouth: bool) -> Iterator[tuple[str, str, bool]]:
     """Each criterion's name, its meaning in plain words, and whether it was applied."""
     used = results.settings["habitat"]
     near, far, edge = used["nearshore_below"], used["upstream_from"], used["sav_edge_m"]
@@ -79,6 +80,8 @@ def _criteria(results: Results) -> Iterator[tuple[str, str, bool]]:
     ):
         if name == "sav_edge" and is_on and "sav" not in results.inputs:
             yield name, "Not mapped: no map of submerged vegetation (SAV) was given", False
+        elif name == "upstream" and is_on and not has_mouth:
+            yield name, "Not mapped: there is no mouth to measure from", False
         else:
             yield name, meaning if is_on else "Turned off", is_on
     for rule in used["custom"]:
@@ -124,7 +127,7 @@ def methods(results: Results) -> list[Section]:
     unless = ", unless another excludes it" if excludes else ""
     rules = [
         f"{criterion_label(name)}. {meaning}."
-        for name, meaning, is_used in _criteria(results)
+        for name, meaning, is_used in _criteria(results, "mouths" in results.layers)
         if is_used
     ]
     blocks: list[Block] = [
@@ -136,6 +139,8 @@ def methods(results: Results) -> list[Section]:
             "by the sum of the distances to the shore and to the centreline. Islands count as "
             f"shore, and the mouth does not. {gaps}"
         ),
+        *_small_features(channel),
+        *_mouthless(results),
         Paragraph(f"A place is suitable if it meets any one criterion{unless}:"),
         Bullets(rules),
         Paragraph(
@@ -145,6 +150,33 @@ def methods(results: Results) -> list[Section]:
         ),
     ]
     return [Section("Habitat", blocks, [LOVE_2015])]
+
+
+def _small_features(channel: Mapping[str, Any]) -> list[Block]:
+    """How specks and ditches were treated. Results from before these settings say nothing."""
+    sentences = []
+    if island_ha := channel.get("least_island_ha"):
+        sentences.append(
+            f"Islands under {island_ha:g} ha, slivers and piers are not shore, and larger islands "
+            f"count more with their size, in full from {FULL_ISLAND * island_ha:g} ha."
+        )
+    if width_m := channel.get("least_channel_width_m"):
+        sentences.append(
+            f"The upstream index reaches 1 where a survey boat must stop: water under {width_m:g} "
+            f"m wide sets neither that nor the centreline, and water from "
+            f"{FULL_CHANNEL * width_m:g} m counts in full."
+        )
+    return [Paragraph(" ".join(sentences))] if sentences else []
+
+
+def _mouthless(results: Results) -> list[Block]:
+    with_mouth = set(results.layers["mouths"]["tributary"]) if "mouths" in results.layers else set()
+    names = [name for name in results.tables["tributaries"]["tributary"] if name not in with_mouth]
+    text = (
+        "Water with no mouth has no upstream index and no upstream habitat, and its length is "
+        f"from end to end, through water. This applies to {listed(names)}."
+    )
+    return [Paragraph(text)] if names else []
 
 
 def crs_name(results: Results) -> str:

@@ -15,6 +15,10 @@ _TITLE = "How much the thresholds matter"
 def _meaning(threshold: str, value: float) -> str:
     if threshold == "sav_edge_m":
         return f"SAV edge: within {value:g} m"
+    if threshold == "least_island_ha":
+        return f"Least island: {value:g} ha"
+    if threshold == "least_channel_width_m":
+        return f"Least channel width: {value:g} m"
     if threshold == "nearshore_below":
         return f"Nearshore: {value * 100:g}% of the way to mid-channel"
     return f"Upstream: the upper {round((1 - value) * 100, 6):g}%"

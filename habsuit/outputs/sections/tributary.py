@@ -14,11 +14,14 @@ from habsuit.outputs.results import Results
 from habsuit.outputs.sections import abundance, occurrence
 from habsuit.outputs.sections.answer import row_of
 from habsuit.outputs.sections.habitat import criteria_table
+from habsuit.result_names import LayerName
+from habsuit.units import Geometry
 from habsuit.wording import percent
 
 
 def sections(results: Results, name: str) -> list[Section]:
-    habitat: list[Block] = [criteria_table(results, row_of(results, name))]
+    has_mouth = bool(_shapes(results, "mouths", name))
+    habitat: list[Block] = [criteria_table(results, row_of(results, name), has_mouth)]
     if along := _profile(results, name):
         habitat.append(along)
     routine = [n.text for n in results.notes if n.tributary == name and n.level == "info"]
@@ -53,17 +56,20 @@ def _maps(results: Results, name: str) -> list[Block]:
     table = results.tables["tributaries"]
     data = table[table["tributary"] == name].filter(regex="^tributary$|_ha$")
     maps: list[Block] = [Map("map", caption, partial(draw_map, scene), data, scene)]
-    water, mouth = (
-        layer.geometry[layer["tributary"] == name].iloc[0]
-        for layer in (results.layers["tributaries"], results.layers["mouths"])
-    )
+    water = _shapes(results, "tributaries", name)[0]
+    mouth = next(iter(_shapes(results, "mouths", name)), None)
     if closer := strips(scene, water, mouth):
         caption = (
-            "The same map, closer and turned: it reads like lines of text, from the mouth at the "
-            "top left. The arrows show north."
+            "The same map, closer and turned: it reads like lines of text, from "
+            f"{'the mouth at ' if mouth else ''}the top left. The arrows show north."
         )
         maps.append(Picture("closer", caption, partial(draw_map, *closer), data))
     return maps
+
+
+def _shapes(results: Results, layer: LayerName, name: str) -> list[Geometry]:
+    found = results.layers.get(layer)
+    return [] if found is None else list(found.geometry[found["tributary"] == name])
 
 
 def _profile(results: Results, name: str) -> Picture | None:

@@ -1,0 +1,67 @@
+"""A tributary's islands and piers, how much each counts as shore, and its outline without them."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from habsuit.channel.least_sizes import FULL_ISLAND, weight
+from habsuit.channel.piers import find_piers
+from habsuit.channel.tributary import Outline, Tributary
+from habsuit.planar import TOUCH_M, as_lines, parts_of, union
+from habsuit.units import M2_PER_HA, Bools, Floats, Geometries
+
+_SLIVER_M = 1.0  # a hole no wider than this is a crack between polygons, however long it is
+
+
+class Islands:
+    """The holes in the water, the islands that the mouth line cuts through, and then the piers."""
+
+    def __init__(self, outline: Outline) -> None:
+        self._outline = outline
+        self._without: dict[bytes, Outline] = {}
+        rings, part = shapely.get_rings(parts_of(outline.water, 2), return_index=True)
+        shores = np.concatenate([rings[1:][part[1:] == part[:-1]], _shores_in_mouth(outline)])
+        islands = np.array([shapely.Polygon(s.coords) for s in shores], dtype=object)
+        ends = [shapely.LineString([s.coords[0], s.coords[-1]]) for s in shores]
+        self._cuts = np.array(ends, dtype=object)  # along the mouth; a hole's has no length
+        solid_m2 = shapely.area(islands) - shapely.length(islands) * _SLIVER_M / 2
+        # Most of an island in the mouth may lie outside it.
+        self._size_ha = np.maximum(solid_m2, shapely.length(self._cuts) ** 2) / M2_PER_HA
+        piers, self._pier_weights = find_piers(outline)
+        self.shapes = np.concatenate([islands, piers])
+        self.is_pier = np.arange(len(self.shapes)) >= len(islands)
+
+    def weights(self, least_island_ha: float) -> Floats:
+        """How much each counts as shore. With no least island, piers too count in full."""
+        if not least_island_ha:
+            return np.ones(len(self.shapes))
+        by_size = weight(self._size_ha, least_island_ha, FULL_ISLAND)
+        return np.concatenate([by_size, self._pier_weights])
+
+    def outline_without(self, which: Bools) -> Outline:
+        """The outline with some of them turned to water: the same object if asked again."""
+        outline, key = self._outline, which.tobytes()
+        if which.any() and key not in self._without:
+            cuts = self._cuts[which[~self.is_pier]]
+            water = union([outline.water, *self.shapes[which]])
+            mouth = as_lines([*shapely.linestrings(outline.mouth), *cuts[shapely.length(cuts) > 0]])
+            self._without[key] = Outline.of(Tributary("", water, mouth, outline.seams))
+        return self._without.get(key, outline)
+
+
+def _shores_in_mouth(outline: Outline) -> Geometries:
+    """The stretches of shore that leave the mouth and return to it round some land."""
+    mouth = as_lines(shapely.linestrings(outline.mouth))
+    if len(mouth.geoms) < 2:
+        return np.array([], dtype=object)
+    shore = shapely.multilinestrings(shapely.linestrings(outline.shore))
+    found = [
+        bank
+        for bank in parts_of(shapely.line_merge(shore, directed=True), 1)
+        if len(bank.coords) > 2
+        and not bank.is_closed
+        and shapely.dwithin(mouth, bank.boundary.geoms, TOUCH_M).all()
+        and not shapely.LinearRing(bank.coords).is_ccw
+    ]
+    return np.array(found, dtype=object)
