@@ -33,6 +33,7 @@ for command in (
     check.check,
     study.run,
     study.report,
+    habitat.mouths,
     habitat.habitat,
     habitat.indices,
     occurrence.hotspots,
