@@ -23,6 +23,8 @@ import scipy
 import shapely
 
 import habsuit
+from habsuit.outputs.files.locks import discard, move
+from habsuit.outputs.files.single_file import scratch_file
 from habsuit.study.task import Mapped, Task
 from habsuit.units import Floats
 
@@ -35,8 +37,8 @@ def code_digest() -> str:
     package = Path(habsuit.__file__).parent
     patterns = (
         "*.py",
-        "channel/*.py",
-        "habitat/*.py",
+        "channel/**/*.py",
+        "habitat/**/*.py",
         "study/task.py",
         "outputs/files/habitat_raster.py",
         "outputs/render/palette.py",
@@ -108,13 +110,16 @@ class Cache:
 
     @contextmanager
     def _writing(self, inputs: object) -> Iterator[zipfile.ZipFile]:
-        entry = self.entry(inputs)
-        partial = entry.with_suffix(".partial")
-        with zipfile.ZipFile(partial, "w") as archive:
-            yield archive
-        partial.replace(entry)
+        partial = scratch_file(self._folder, ".partial")
+        try:
+            with zipfile.ZipFile(partial, "w") as archive:
+                yield archive
+            with suppress(PermissionError):  # an entry that stays locked is no reason to stop
+                move(partial, self.entry(inputs))
+        finally:
+            discard(partial)
 
     def drop_unused(self) -> None:
         for path in self._folder.iterdir():
             if path not in self._used and path.suffix in (".zip", ".partial"):
-                path.unlink(missing_ok=True)
+                discard(path)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from habsuit.errors import Notes, Problems, concerning
+from habsuit.errors import InputError, Notes, Problems, concerning
 from habsuit.inputs.maps.geography import read_geography
 from habsuit.outputs.files.folder import output_folder
+from habsuit.outputs.files.single_file import remedy
 from habsuit.outputs.results import Results, current_versions
 from habsuit.outputs.sections.summary import headline
 from habsuit.progress import Progress, silently
@@ -24,6 +25,7 @@ STEPS: dict[str, Step] = {
     "capture": capture.prepare,
     "abundance": abundance.prepare,
 }
+_WRONG_FOLDER = "foreign_files", "overwrites_input"
 
 
 def require_files(study: Study) -> None:
@@ -85,14 +87,37 @@ def run_study(
         outlines = results.layers["tributaries"][["tributary", "geometry"]]
         results.layers["tributaries"] = outlines.merge(results.tables["tributaries"])
         results.headline = headline(results)
-        if study.output.report:
-            from habsuit.outputs.report import write_report
-
-            write_report(results, folder, progress)
+        failure = _draw_reports(run) if study.output.report else None
         progress("Saving", 0, 1)
         folder.save(results)
         run.cache.drop_unused()
+    if failure:
+        raise InputError(
+            f"The tables and layers are in {out}, but the reports could not be drawn. "
+            f'{_cause(failure)} To try again without computing, run: habsuit report "{out}"',
+            code="report_failed",
+        ) from failure
     return results
+
+
+def _draw_reports(run: Run) -> Exception | None:
+    """What went wrong, if anything did. The tables are worth saving all the same."""
+    try:
+        from habsuit.outputs.report import write_report
+
+        with run.folder.all_or_none():
+            write_report(run.results, run.folder, run.progress)
+    except Exception as error:
+        if isinstance(error, InputError) and any(map(error.has, _WRONG_FOLDER)):
+            raise
+        return error
+    return None
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.strerror}. {remedy(error)}."
+    return f"The cause was {type(error).__name__}: {str(error).rstrip('.')}."
 
 
 def _do(step: str, work: Work, run: Run) -> None:

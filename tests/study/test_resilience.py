@@ -15,7 +15,7 @@ import pytest
 from pytest import approx
 from shapely import LineString, affinity, box
 
-from habsuit.outputs.files import swap
+from habsuit.outputs.files import locks, swap
 from habsuit.outputs.files.folder import output_folder
 from habsuit.study import mapping
 from habsuit.study.workers import Workers
@@ -198,6 +198,7 @@ def swapping(tmp_path, monkeypatch, fails):
 
     with monkeypatch.context() as patch, contextlib.suppress(PermissionError):
         patch.setattr(Path, "replace", replace)
+        patch.setattr(locks, "PAUSES_S", ())
         swap.swap(root, staging, list("mab"), list("acm"))
     return root, staging
 

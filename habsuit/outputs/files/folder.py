@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import json
-import shutil
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +16,15 @@ from habsuit.errors import InputError
 from habsuit.outputs.files.delimited import write_csv
 from habsuit.outputs.files.geopackage import write_layers
 from habsuit.outputs.files.json_envelope import to_json
-from habsuit.outputs.files.single_file import writing
+from habsuit.outputs.files.locks import discard, patiently
+from habsuit.outputs.files.single_file import scratch_file, writing
 from habsuit.outputs.files.swap import finish_swap, is_inside, is_mid_swap, swap
 from habsuit.outputs.results import Results
 from habsuit.wording import listed
 
 MANIFEST = "results.json"
 _STATE = ".habsuit"  # the lock, the cache and files not yet finished
+_LOCK_WAIT_S = 2  # a virus scanner may have the lock file open
 _ALWAYS = (MANIFEST, "tributaries.csv", "habitat.gpkg")
 
 
@@ -33,6 +35,7 @@ class OutputFolder:
         self.root, self._staging = root, staging
         self.cache = root / _STATE / "cache"
         self._inputs = {path.resolve() for path in inputs}
+        self._staged: set[str] = set()
         self._previous = _written_before(root)
         self._check(_ALWAYS)
 
@@ -41,7 +44,20 @@ class OutputFolder:
         self._check([name])
         path = self._staging / name
         path.parent.mkdir(parents=True, exist_ok=True)
+        self._staged.add(name)
         return path
+
+    @contextmanager
+    def all_or_none(self) -> Iterator[None]:
+        """The files written in here are left out if anything in here fails."""
+        before = self._staged.copy()
+        try:
+            yield
+        except BaseException:
+            for name in self._staged - before:
+                discard(self._staging / name)
+            self._staged = before
+            raise
 
     def save(self, results: Results) -> None:
         """Write the tables and layers, then replace the previous run's files."""
@@ -57,7 +73,7 @@ class OutputFolder:
 
     def amend(self, is_outdated: Callable[[str], bool]) -> None:
         """Add to the previous run's files, removing those that are outdated."""
-        document = json.loads((self.root / MANIFEST).read_text(encoding="utf-8"))
+        document = json.loads(patiently((self.root / MANIFEST).read_bytes))
         self._replace(document, {name for name in self._previous if not is_outdated(name)})
 
     def _check(self, names: Iterable[str]) -> None:
@@ -76,8 +92,7 @@ class OutputFolder:
             )
 
     def _replace(self, document: dict[str, Any], keep: set[str]) -> None:
-        staged = (file for file in self._staging.rglob("*") if file.is_file())
-        files = sorted(file.relative_to(self._staging).as_posix() for file in staged)
+        files = sorted(name for name in self._staged if (self._staging / name).is_file())
         keep = keep - {MANIFEST, *files}
         document = document | {"files": sorted([*keep, *files])}
         self.path(MANIFEST).write_text(to_json(document), encoding="utf-8")
@@ -91,28 +106,41 @@ class OutputFolder:
 def output_folder(root: Path, inputs: Iterable[Path]) -> Iterator[OutputFolder]:
     """An output folder for this run alone, left as it was unless saved or amended."""
     state, inputs = root / _STATE, list(inputs)
-    staging = state / "staging"
     with writing(root):
         if not state.exists():
-            OutputFolder(root, staging, inputs)  # refuses someone else's folder before touching it
+            OutputFolder(root, state, inputs)  # refuses someone else's folder before touching it
         state.mkdir(parents=True, exist_ok=True)
-        try:
-            lock = FileLock(state / "lock").acquire(timeout=0)  # the system frees it on a kill
-        except Timeout:
-            raise InputError(
-                f"{root}: another habsuit run is writing there. Wait for it, or choose another "
-                "output folder.",
-                code="folder_in_use",
-            ) from None
-        with lock:
-            finish_swap(root, staging)
-            shutil.rmtree(staging, ignore_errors=True)
-            staging.mkdir()
+        with _lock(root):
+            staging = _empty_staging(root)
             try:
                 yield OutputFolder(root, staging, inputs)
             finally:
                 if not is_mid_swap(staging):
-                    shutil.rmtree(staging, ignore_errors=True)
+                    discard(staging)
+
+
+def _lock(root: Path) -> AbstractContextManager[Any]:
+    """The system frees it if the run is killed."""
+    discard(scratch_file(root / _STATE))  # or on Windows, no right to write would pass for a lock
+    try:
+        return FileLock(root / _STATE / "lock").acquire(timeout=_LOCK_WAIT_S)
+    except Timeout:
+        raise InputError(
+            f"{root}: another habsuit run is writing there. Wait for it, or choose another "
+            "output folder.",
+            code="folder_in_use",
+        ) from None
+
+
+def _empty_staging(root: Path) -> Path:
+    """A staging folder with no files in it. OneDrive may not let go of an earlier run's."""
+    for earlier in list((root / _STATE).glob("staging*")):
+        finish_swap(root, earlier)
+        discard(earlier)
+    folders = (root / _STATE / f"staging{number or ''}" for number in itertools.count())
+    staging = next(one for one in folders if not any(path.is_file() for path in one.rglob("*")))
+    patiently(lambda: staging.mkdir(exist_ok=True))
+    return staging
 
 
 def _with_failures(table: pd.DataFrame, failed: dict[str, str]) -> pd.DataFrame:
@@ -125,9 +153,11 @@ def _with_failures(table: pd.DataFrame, failed: dict[str, str]) -> pd.DataFrame:
 
 def _written_before(root: Path) -> set[str]:
     """The files of the last run, by its own account, as far as they lie inside the folder."""
+    if not (root / MANIFEST).is_file():
+        return set()
     try:
-        document = json.loads((root / MANIFEST).read_text(encoding="utf-8"))
+        document = json.loads(patiently((root / MANIFEST).read_bytes))
         names = {MANIFEST, *document["files"]} if "habsuit" in document["versions"] else set()
         return {name for name in names if is_inside(root, name)}
-    except (OSError, ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError):
         return set()

@@ -1,14 +1,19 @@
-"""Output that is one file."""
+"""Output that is one file, and why writing fails."""
 
 from __future__ import annotations
 
 import errno
-import tempfile
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from habsuit.errors import InputError
+from habsuit.outputs.files.locks import LOCKED, discard, move
+
+_FULL = errno.ENOSPC, errno.EDQUOT
+_WINDOWS_FULL = 39, 112, 1295  # the disk, twice, and the user's quota
+_WINDOWS_LONGEST_PATH = 247  # of a folder, unless long paths are switched on
 
 
 @contextmanager
@@ -17,13 +22,37 @@ def writing(place: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        full = error.errno == errno.ENOSPC or "full" in str(error.strerror)
-        fix = "Free some space" if full else "Close it in Excel or QGIS"
         raise InputError(
-            f"{_shown(error, place)}: it cannot be written "
-            f"({error.strerror or error}). {fix}, or write somewhere else.",
+            f"{_shown(error, place)}: it cannot be written ({error.strerror or error}). "
+            f"{remedy(error)}, or write somewhere else.",
             code="cannot_write",
         ) from None
+
+
+def remedy(error: OSError) -> str:
+    """The likely cause of a failure to write, and its fix."""
+    if (
+        error.errno in (errno.ENOSPC, errno.EDQUOT)
+        or getattr(error, "winerror", 0) in _WINDOWS_FULL
+    ):
+        return "The disk is full. Free some space"
+    if error.errno in LOCKED:
+        return "Close it in Excel or QGIS, check that you may write there"
+    is_long = len(str(error.filename)) > _WINDOWS_LONGEST_PATH
+    if error.errno == errno.ENAMETOOLONG or (error.errno == errno.ENOENT and is_long):
+        return "The path is too long. Shorten it"
+    return "Check the path, and that its drive is connected and writable"
+
+
+def scratch_file(folder: Path, suffix: str = "") -> Path:
+    """A new, empty file, which inherits the folder's permissions.
+
+    On Windows, what tempfile makes is for its owner alone, even once moved; and in a folder that
+    cannot be written, it tries two billion names (CPython issues 118486 and 66305).
+    """
+    file = folder / f".habsuit-{os.urandom(4).hex()}{suffix}"
+    file.touch(exist_ok=False)
+    return file
 
 
 def _shown(error: OSError, place: Path) -> str:
@@ -42,6 +71,9 @@ def single_file(path: Path, inputs: Iterable[Path]) -> Iterator[Path]:
         )
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".habsuit-", dir=path.parent) as staging:
-            yield Path(staging) / path.name
-            (Path(staging) / path.name).replace(path)
+        partial = scratch_file(path.parent, path.suffix)
+        try:
+            yield partial
+            move(partial, path)
+        finally:
+            discard(partial)

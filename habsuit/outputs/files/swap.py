@@ -9,6 +9,8 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
+from habsuit.outputs.files.locks import move, patiently, remove
+
 _JOURNAL = ".journal"
 
 
@@ -17,10 +19,10 @@ def is_inside(root: Path, name: str) -> bool:
 
 
 def swap(root: Path, staging: Path, old: list[str], new: list[str]) -> None:
-    """Move the old files aside and the new ones in, undoing it all if one is locked."""
+    """Move the old files aside and the new ones in, undoing it all if one stays locked."""
     journal = staging / _JOURNAL
     journal.with_name(".draft").write_text(json.dumps({"old": old, "new": new}), encoding="utf-8")
-    journal.with_name(".draft").replace(journal)
+    move(journal.with_name(".draft"), journal)
     moves = [(root / name, staging / ".previous" / name) for name in old]
     moves += [(staging / name, root / name) for name in new]
     started = 0
@@ -28,14 +30,14 @@ def swap(root: Path, staging: Path, old: list[str], new: list[str]) -> None:
         for origin, target in moves:
             target.parent.mkdir(parents=True, exist_ok=True)
             started += 1
-            origin.replace(target)
+            move(origin, target)
     except BaseException:
         for origin, target in reversed(moves[:started]):
             if not origin.exists():
-                target.replace(origin)
-        journal.unlink()
+                move(target, origin)
+        remove(journal)
         raise
-    journal.unlink()
+    remove(journal)
 
 
 def finish_swap(root: Path, staging: Path) -> None:
@@ -43,15 +45,15 @@ def finish_swap(root: Path, staging: Path) -> None:
     journal = staging / _JOURNAL
     if not journal.exists():
         return
-    plan = json.loads(journal.read_text(encoding="utf-8"))
+    plan = json.loads(patiently(journal.read_bytes))
     for name in plan["old"]:
         if name not in plan["new"] and is_inside(root, name):
-            (root / name).unlink(missing_ok=True)
+            remove(root / name)
     for name in plan["new"]:
         if (staging / name).exists() and is_inside(root, name) and is_inside(staging, name):
             (root / name).parent.mkdir(parents=True, exist_ok=True)
-            (staging / name).replace(root / name)
-    journal.unlink()
+            move(staging / name, root / name)
+    remove(journal)
 
 
 def is_mid_swap(staging: Path) -> bool:
