@@ -15,10 +15,10 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from habsuit.errors import InputError
+from habsuit.study.cluster import cluster
 
 In = TypeVar("In")
 Out = TypeVar("Out")
-_CONNECT_S = 10
 _MOST_BY_DEFAULT = 8  # each process holds a few hundred MB
 
 
@@ -64,7 +64,7 @@ class Workers:
         self, count: int, is_quick: bool, fingerprint: Callable[[], str]
     ) -> AbstractContextManager[tuple[Executor, int]]:
         if self.scheduler:
-            return _cluster(self.scheduler, fingerprint)
+            return cluster(self.scheduler, fingerprint)
         jobs = min(self.jobs or (1 if is_quick else min(_cores(), _MOST_BY_DEFAULT)), count)
         return _processes(jobs) if jobs > 1 else _here()
 
@@ -135,38 +135,3 @@ def _follow_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
-
-
-@contextmanager
-def _cluster(address: str, fingerprint: Callable[[], str]) -> Iterator[tuple[Executor, int]]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            'A scheduler needs Dask. In habsuit\'s folder, run: pip install ".[cluster]"',
-            code="missing_extra",
-        ) from None
-    try:
-        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"No Dask scheduler answers at {address}. Check the address, as tcp://HOST:8786.",
-            code="no_scheduler",
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=3 * _CONNECT_S)
-            answers = set(client.run(fingerprint).values())
-        except TimeoutError:
-            raise InputError(
-                f"The scheduler at {address} has no workers. Start some.", code="no_workers"
-            ) from None
-        except ImportError:
-            answers = set()
-        if answers != {fingerprint()}:
-            raise InputError(
-                f"The workers at {address} lack habsuit, or have other versions of it or its "
-                "libraries, and could give other results. Install the same ones there.",
-                code="workers_differ",
-            )
-        yield client.get_executor(pure=False), 2 * sum(client.nthreads().values())
