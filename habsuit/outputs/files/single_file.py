@@ -31,10 +31,7 @@ def writing(place: Path) -> Iterator[None]:
 
 def remedy(error: OSError) -> str:
     """The likely cause of a failure to write, and its fix."""
-    if (
-        error.errno in (errno.ENOSPC, errno.EDQUOT)
-        or getattr(error, "winerror", 0) in _WINDOWS_FULL
-    ):
+    if error.errno in _FULL or getattr(error, "winerror", 0) in _WINDOWS_FULL:
         return "The disk is full. Free some space"
     if error.errno in LOCKED:
         return "Close it in Excel or QGIS, check that you may write there"
