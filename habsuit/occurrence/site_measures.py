@@ -102,7 +102,7 @@ class SiteMeasurer:
     def _reach_m(self) -> tuple[float, float]:
         """The distances from the mouth between which the survey ran."""
         span = None if self.reach is self.water else self.channel.span_m(self.reach)
-        return span or (0.0, self.channel.along.length_m)
+        return self.channel.index_span_m(span)
 
     @cached_property
     def _edges(self) -> shapely.STRtree:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from habsuit.channel.indices import Channel
 from habsuit.channel.points import measure_points, place_points
+from habsuit.channel.set_aside import note_set_aside
 from habsuit.channel.settings import ChannelSettings
 from habsuit.errors import Notes, blame
 from habsuit.habitat.vegetation import cover
@@ -39,12 +40,15 @@ def point_indices(
     def channels() -> Iterator[Channel]:
         for done, tributary in enumerate(geography.river.tributaries):
             progress(f"Measuring {tributary.name}", done, len(geography.names))
-            yield Channel(tributary)
+            yield (channel := Channel(tributary))
+            if (placed["tributary"] == tributary.name).any():
+                note_set_aside(channel, notes)
 
     added = measure_points(placed, channels())
     added.insert(0, "tributary", placed["tributary"].to_numpy())
     wet = placed["tributary"].notna().to_numpy()
-    if (detached := int(added["upstream"][wet].isna().sum())) > 0:
+    with_mouth = [one.name for one in geography.river.tributaries if not one.mouth.is_empty]
+    if detached := int(added["upstream"][added["tributary"].isin(with_mouth)].isna().sum()):
         notes.warn(
             f"{name}: {counted(detached, 'point')} in detached water got no upstream index.",
             code="points_in_detached_water",

@@ -23,7 +23,9 @@ def of_river(results: Results) -> list[KeyFigure]:
 
 def of_tributary(results: Results, name: str) -> list[KeyFigure]:
     row = row_of(results, name)
-    length = KeyFigure("Length", f"{kilometres(row['length_m'])} km", "from the mouth, by water")
+    has_mouth = name in set(results.layers.get("mouths", {}).get("tributary", ()))
+    measured = "from the mouth, by water" if has_mouth else "from end to end, by water"
+    length = KeyFigure("Length", f"{kilometres(row['length_m'])} km", measured)
     return [*_fish(row), _habitat(row), length][:3]
 
 
