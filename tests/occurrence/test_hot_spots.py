@@ -192,6 +192,9 @@ def test_command_refuses_without_writing(cli, tmp_path, rows, options, message):
     assert message in done.err
 
 
-def test_mixed_species_are_reported():
-    found = hot_spots(points(with_shoal(), species=["Carp", "Bass"] * 165))
-    assert any("several species (Carp, Bass)" in note for note in found.notes)
+def test_mixed_species_are_not_added_together_unasked():
+    mixed = points(with_shoal(), species=["Carp", "Bass"] * 165)
+    with pytest.raises(InputError, match=r"several species \('Carp', 'Bass'\)"):
+        hot_spots(mixed)
+    assert hot_spots(mixed, species="carp").places["value"].sum() == 165
+    assert hot_spots(mixed, ignore=["species"]).places["value"].sum() == 330
