@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -19,8 +19,11 @@ from habsuit.errors import InputError, blame
 from habsuit.inputs.fish import counts
 from habsuit.inputs.fish.periods import read_periods
 from habsuit.inputs.source import Input, label
+from habsuit.inputs.tables.choices import with_choices
+from habsuit.names import find_name
 from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.sections.chapman_tables import periods_table, streams_table, years_table
+from habsuit.wording import listed
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -76,19 +79,33 @@ def capture_periods(
     species: str = "",
     window_days: tuple[int, int] = (7, 14),
     adult_length_mm: float = 300,
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Count periods for `chapman` from a log of ``stream``, ``date``, ``tag`` and ``length_mm``.
 
-    ``harvest`` lists the ``date`` and ``tag`` of fish that anglers took.
+    ``harvest`` lists the ``date`` and ``tag`` of fish that anglers took. ``species`` must be in
+    the log, and must be given if it holds several.
+    ``columns`` gives your own heading for a column, as in ``{"tag": "Floy no."}``, and ``ignore``
+    lists headings that are neither read nor asked about.
     """
     notes, window = call_notes(), AbundanceSettings(window_days=window_days).window_days
-    log = counts.read_log(captures, species, adult_length_mm, notes)
+    log = counts.read_log(
+        with_choices(captures, columns, ignore),
+        species,
+        adult_length_mm,
+        notes,
+        harvest=counts.read_harvest(harvest, notes),
+        species_must_select=True,
+    )
     if log is None or log.adults["tag"].isna().all():
         raise InputError(
-            f"{label(captures, 'captures')}: it needs a date column and adults' tags.",
+            f"{label(captures, 'captures')}: it needs a date column, and tags on fish of "
+            f"{adult_length_mm:g} mm or more (adult_length_mm). If it has them, name the columns: "
+            'columns={"tag": "its heading"}.',
             code="no_tags",
         )
-    periods = periods_from_log(log.adults, counts.read_harvest(harvest, notes), window, notes)
+    periods = periods_from_log(log.adults, log.reported_dead, window, notes)
     announce(notes)
     return periods
 
@@ -100,11 +117,15 @@ def chapman(
     percentile: float = 90,
     recapture_periods_only: bool = False,
     by_year: bool = False,
+    species: str = "",
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] = (),
 ) -> ChapmanResult:
     """Estimate each stream's fish from ``stream``, ``marked``, ``caught`` and ``recaptured``.
 
     An optional ``harvested`` column is taken off the marks. Set ``recapture_periods_only`` if
-    periods with no recapture were left out of the table.
+    periods with no recapture were left out of the table. ``species``, ``columns`` and ``ignore``
+    are as in `capture_periods`.
 
     >>> import habsuit
     >>> table_4 = habsuit.sample_path("love2015_table4.csv")
@@ -118,23 +139,37 @@ def chapman(
         recapture_periods_only=recapture_periods_only,
         pool_by_year=by_year,
     )
-    found = estimate_streams(read_periods(periods, notes), settings, notes)
+    table = read_periods(with_choices(periods, columns, ignore), notes, species, must_select=True)
+    found = estimate_streams(table, settings, notes)
     return ChapmanResult(_found=found, _percentile=settings.percentile, notes=announce(notes))
 
 
 def schnabel(
-    surveys: Input, *, method: CensusMethod = "schnabel_chapman", stream: str | None = None
+    surveys: Input,
+    *,
+    method: CensusMethod = "schnabel_chapman",
+    stream: str | None = None,
+    species: str = "",
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] = (),
 ) -> Estimate:
     """Estimate one closed population from surveys in order, with ``caught`` and ``recaptured``.
 
     An optional ``released`` counts the marked fish returned. ``method`` is "schnabel",
-    "schnabel_chapman" or "schumacher" (Schumacher–Eschmeyer).
+    "schnabel_chapman" or "schumacher" (Schumacher–Eschmeyer). ``stream`` names the estimate, and
+    chooses among the table's streams. The other options are as in `capture_periods`.
     """
     notes = call_notes()
-    streams = counts.read_census(surveys, notes)
+    given = with_choices(surveys, columns, ignore)
+    streams = counts.read_census(given, notes, species, must_select=True)
+    names = [name for name, _ in streams if name]
+    if len(streams) > 1 and (chosen := find_name(stream or "", names)):
+        streams = [streams[names.index(chosen)]]
     if len(streams) > 1:
+        asked = f", and none is {stream!r}" if stream else ""
         raise InputError(
-            f"{label(surveys, 'census')}: it holds several streams. Give one at a time.",
+            f"{label(surveys, 'census')}: it holds several streams "
+            f"({listed(map(repr, names))}){asked}. Choose one with stream.",
             code="several_streams",
         )
     named, rows = streams[0]

@@ -18,7 +18,9 @@ from habsuit.errors import InputError
 from habsuit.inputs.fish.encounter_log import LogOptions
 from habsuit.inputs.fish.encounters import read_encounters
 from habsuit.inputs.fish.model_file import read_candidates
+from habsuit.inputs.fish.selection import Selection
 from habsuit.inputs.source import Input
+from habsuit.inputs.tables.choices import with_choices
 from habsuit.markrecap import harvest as weights
 from habsuit.markrecap.density import as_estimate, check_area
 from habsuit.markrecap.file_settings import Layout
@@ -148,12 +150,19 @@ def read_histories(
     harvest: Input | None = None,
     stream: str | None = None,
     min_length_mm: float = 0,
-    period_gap_days: int = 30,
+    period_gap_days: int | None = None,
+    species: str = "",
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] = (),
 ) -> Histories:
     """Read a MARK .inp file, a table of ``ch`` and ``freq``, or a log of ``date`` and ``tag``.
 
     ``design`` is "closed", "cjs", "robust" or "barker-robust". ``groups`` and ``covariates`` name
-    the columns of an .inp file. ``occasions`` and the options after it are for a log.
+    the columns of an .inp file. ``occasions`` and the options after it are for a log. Its periods
+    follow the rhythm of its surveys, unless a gap of over ``period_gap_days`` is to begin each.
+    A ``species`` or ``stream`` that the table lacks is an error.
+    ``columns`` gives your own heading for a column, as in ``{"tag": "Floy no."}``, and ``ignore``
+    lists headings that are neither read nor asked about.
 
     >>> read_histories(pd.DataFrame({"ch": ["110", "011"], "freq": [4, 3]}), design="closed")
     Histories of 7 fish on 3 occasions in 1 period (closed)
@@ -172,8 +181,8 @@ def read_histories(
             "period_gap_days": period_gap_days,
         }
     )
-    options = LogOptions(occasions, harvest, stream, min_length_mm)
-    histories = read_encounters(source, layout, options, notes)
+    options = _options(occasions, harvest, species, min_length_mm, stream)
+    histories = read_encounters(with_choices(source, columns, ignore), layout, options, notes)
     announce(notes)
     return histories
 
@@ -232,9 +241,16 @@ def fit_file(
     stream: str | None = None,
     min_length_mm: float = 0,
     seed: int = 1,
+    species: str = "",
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] = (),
 ) -> MarkrecapResult:
-    """Read histories as a model file lays them out, and fit its models."""
-    notes, options = call_notes(), LogOptions(occasions, harvest, stream, min_length_mm)
+    """Read histories as a model file lays them out, and fit its models.
+
+    The options are those of `read_histories`.
+    """
+    histories = with_choices(histories, columns, ignore)
+    notes, options = call_notes(), _options(occasions, harvest, species, min_length_mm, stream)
     found = fit_model_set(read_candidates(histories, Path(model_file), options, notes), notes, seed)
     return _result(found, announce(notes))
 
@@ -261,6 +277,7 @@ def fit_as_commanded(
     occasions: Input | None,
     harvest: Input | None,
     stream: str | None,
+    species: str,
     min_length_mm: float,
     heterogeneity: bool,
     area_ha: float | None,
@@ -270,9 +287,21 @@ def fit_as_commanded(
 ) -> MarkrecapResult:
     """`fit_file`, with named models or a file whose ``layout`` may be overridden. For commands."""
     check_area(area_ha, per)
-    notes, options = call_notes(), LogOptions(occasions, harvest, stream, min_length_mm)
+    notes, options = call_notes(), _options(occasions, harvest, species, min_length_mm, stream)
     wanted = read_candidates(histories, models, options, notes, heterogeneity, **layout)
     return _result(fit_model_set(wanted, notes, seed, call_progress()), announce(notes))
+
+
+def _options(
+    occasions: Input | None,
+    harvest: Input | None,
+    species: str,
+    min_length_mm: float,
+    stream: str | None,
+) -> LogOptions:
+    return LogOptions(
+        occasions, harvest, Selection(species, min_length_mm, stream, must_select=True)
+    )
 
 
 def _result(found: FittedModels, notes: tuple[str, ...]) -> MarkrecapResult:

@@ -12,8 +12,10 @@ import pandas as pd
 
 from habsuit.api.base import Result, announce, call_notes, call_progress
 from habsuit.errors import InputError
+from habsuit.inputs.fish.selection import Selection
 from habsuit.inputs.fish.sites import read_places, read_sites
 from habsuit.inputs.source import Input
+from habsuit.inputs.tables.choices import with_choices
 from habsuit.occurrence.hotspots.finder import HotSpots
 from habsuit.occurrence.hotspots.settings import HotSpotSettings
 from habsuit.occurrence.probit.fit import Curve
@@ -163,12 +165,20 @@ def hot_spots(
     water: Input | None = None,
     settings: HotSpotSettings | None = None,
     seed: int = 1,
+    species: str = "",
+    min_length_mm: float = 0,
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] = (),
 ) -> HotSpotResult:
     """Find where captures cluster, by Getis-Ord Gi* at a scale chosen from the data.
 
     Fish are counted in cells, one a row unless there is a ``count`` column. Empty cells count
     only inside a surveyed ``area``. Given a ``value`` column, the points themselves are tested,
     and keep their index and CRS. Given ``water``, distances are measured through it.
+    ``species`` chooses among the rows, or among columns of one species each, and
+    ``min_length_mm`` leaves out shorter fish.
+    ``columns`` gives your own heading for a column, as in ``{"tag": "Floy no."}``, and ``ignore``
+    lists headings that are neither read nor asked about.
 
     >>> few = gpd.GeoDataFrame(geometry=gpd.points_from_xy([5e5, 5.1e5], [0, 0]), crs=32618)
     >>> hot_spots(few).status
@@ -176,7 +186,11 @@ def hot_spots(
     """
     notes, settings = call_notes(), settings or HotSpotSettings()
     call_progress()("Looking for hot spots", 0, 1)
-    found, places = hot_spots_of_points(points, value, area, water, settings, seed, notes)
+    points, wanted = (
+        with_choices(points, columns, ignore),
+        Selection(species, min_length_mm, must_select=True),
+    )
+    found, places = hot_spots_of_points(points, value, area, water, settings, seed, wanted, notes)
     if found.status != "analysed":
         notes.warn(found.message, code="hot_spots_not_analysed")
     return HotSpotResult(
@@ -195,12 +209,16 @@ def probit(
     covariates: Sequence[str] = (),
     categories: Sequence[str] = (),
     seasons: Mapping[str, Sequence[int]] | None = None,
+    species: str = "",
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] = (),
 ) -> ProbitResult:
     """Model ``present`` on ``upstream``, ``mid_channel``, their product and ``sav_cover``.
 
     ``covariates`` name more columns of numbers, and ``categories`` columns of kinds, such as
     gear. With a ``tributary`` column, and a ``season`` or ``date``, each also gets its own model.
     ``seasons`` gives the months of each; the default is the northern hemisphere's.
+    ``species``, ``columns`` and ``ignore`` are as in `hot_spots`.
     """
     for names in (covariates, categories):
         if isinstance(names, str):
@@ -209,7 +227,8 @@ def probit(
             )
     notes = call_notes()
     months = OccurrenceSettings.of({"seasons": seasons}).seasons
-    fitted = fit_models(*read_sites(sites, covariates, categories, months, notes), notes)
+    sites = with_choices(sites, columns, ignore)
+    fitted = fit_models(*read_sites(sites, covariates, categories, months, notes, species), notes)
     return probit_result(fitted, announce(notes))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -15,11 +15,12 @@ from habsuit.api.occurrence import ProbitResult, probit_result
 from habsuit.channel.settings import ChannelSettings
 from habsuit.errors import InputError
 from habsuit.habitat.criteria import Criteria
-from habsuit.inputs.fish.catches import Target
 from habsuit.inputs.fish.field_survey import SurveyFiles, read_field_survey
+from habsuit.inputs.fish.selection import Selection
 from habsuit.inputs.maps.geography import read_geography
 from habsuit.inputs.maps.layers import read_layer
 from habsuit.inputs.source import Input
+from habsuit.inputs.tables.choices import with_choices
 from habsuit.names import suggest
 from habsuit.occurrence.criteria_scores import lie_in
 from habsuit.occurrence.findings import Findings
@@ -136,11 +137,14 @@ def habitat_use(
     settings: OccurrenceSettings | None = None,
     channel: ChannelSettings | None = None,
     seed: int = 1,
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] = (),
 ) -> HabitatUseResult:
     """Describe capture sites, find hot spots, fit and test probit models, and propose criteria.
 
     Give either ``captures``, with the ``tracks`` along which to draw absences, or ``sites``: the
-    samples of a survey that records its zeros. Arguments are as in a study file.
+    samples of a survey that records its zeros. Arguments are as in a study file; ``columns``
+    and ``ignore`` are those of the captures or the sites.
     """
     catches = sites if captures is None else captures
     if catches is None or (captures is not None and sites is not None):
@@ -151,8 +155,9 @@ def habitat_use(
     notes, channel = call_notes(), channel or ChannelSettings()
     criteria, settings = criteria or Criteria(), settings or OccurrenceSettings()
     geography = read_geography(water, mouths, sav, reaches, channel, notes)
+    catches = with_choices(catches, columns, ignore)
     files = SurveyFiles(catches, captures is None, tracks, shoreline, soundings, sav is not None)
-    target = Target(species, adult_length_mm)
+    target = Selection(species, adult_length_mm)
     survey = read_field_survey(
         files, target, geography, settings, channel.point_snap_m, seed, notes
     )

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from habsuit.cli.column_options import Columns, Ignore, Species, source_of
 from habsuit.cli.console import calling_api, show_json, show_tables
 from habsuit.cli.options import (
     Json,
@@ -47,8 +48,8 @@ def markrecap(
         list[str],
         _option(
             "NAME_OR_FILE",
-            "M0, Mt, Mb, Mh or Mth (repeat to compare them); cjs, robust or barker-robust; or a "
-            "model file.",
+            "M0, Mt, Mb, Mh or Mth (repeat to compare them); cjs; robust or barker-robust, with "
+            "-M0 added for c = p; or a model file.",
         ),
     ],
     secondaries: Annotated[
@@ -73,6 +74,9 @@ def markrecap(
         Path | None, _option("FILE", "For a log: a table of the date and tag of dead fish.")
     ] = None,
     stream: Annotated[str | None, _option("NAME", "For a log: use only this stream.")] = None,
+    species: Species = "",
+    column: Columns = None,
+    ignore: Ignore = None,
     min_length_mm: Annotated[float, _option("MM", "For a log: leave out shorter fish.")] = 0,
     c_hat: Annotated[
         str | None, _option("NUMBER|median", "Overdispersion; median estimates it by simulation.")
@@ -101,11 +105,12 @@ def markrecap(
 
         models = models_meant(model)
         found = fit_as_commanded(
-            histories,
+            source_of(histories, column, ignore),
             models,
             occasions=occasions,
             harvest=harvest,
             stream=stream,
+            species=species,
             min_length_mm=min_length_mm,
             heterogeneity=heterogeneity,
             area_ha=area_ha,

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import habsuit
+from habsuit.cli.column_options import Columns, Ignore, Species, source_of
 from habsuit.cli.console import calling_api, show_json, show_tables, show_text
 from habsuit.cli.options import (
     Crs,
@@ -61,6 +62,10 @@ def hotspots(
     min_cells: Annotated[
         int, typer.Option(metavar="N", help="Fewest cells, or points with --value, to analyse.")
     ] = 30,
+    species: Species = "",
+    column: Columns = None,
+    ignore: Ignore = None,
+    min_length_mm: Annotated[float, typer.Option(metavar="MM", help="Leave out shorter fish.")] = 0,
     crs: Crs = None,
     json: Json = False,
 ) -> None:
@@ -86,12 +91,14 @@ def hotspots(
         )
         files = sources(crs, points=points, area=area, water=water)
         found = habsuit.hot_spots(
-            files["points"],
+            source_of(files["points"], column, ignore),
             value=value,
             area=files.get("area"),
             water=files.get("water"),
             settings=settings,
             seed=seed,
+            species=species,
+            min_length_mm=min_length_mm,
         )
         summary = found._document()
         if found.status == "analysed":
@@ -134,6 +141,9 @@ def probit(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write every model's coefficients.")
     ] = None,
+    species: Species = "",
+    column: Columns = None,
+    ignore: Ignore = None,
     json: Json = False,
 ) -> None:
     """Model presence on position in the channel and vegetation."""
@@ -145,7 +155,8 @@ def probit(
         from habsuit.outputs.files.single_file import single_file
 
         found = habsuit.probit(
-            sites,
+            source_of(sites, column, ignore),
+            species=species,
             covariates=covariate or (),
             categories=category or (),
             seasons=southern_seasons() if southern else None,

@@ -36,7 +36,7 @@ class Layout(Settings):
     covariates: tuple[str, ...] | None = None
     period_covariates: dict[str, tuple[float | str, ...]] = Field(default={})
     occasion_covariates: dict[str, tuple[float | str, ...]] = Field(default={})
-    period_gap_days: int = Field(default=30, ge=1)
+    period_gap_days: int | None = Field(default=None, ge=1)
 
 
 class ModelFile(Layout):

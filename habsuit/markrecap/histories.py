@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,6 +17,7 @@ from habsuit.wording import counted, listed
 
 UNSAMPLED, MISSED, CAUGHT = -1, 0, 1  # on an occasion
 UNSEEN, DEAD, RESIGHTED = 0, 1, 2  # in an interval
+_FEWEST_TO_JUDGE = 4  # distinct histories, of which live ones would seldom all fit by chance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -180,6 +182,7 @@ def parse_histories(
             "a death or resighting stands inside a primary period. Move it to the period's "
             "last pair, or check the secondaries.",
         ),
+        shown=texts,
     )
     histories = Histories(
         schedule,
@@ -190,11 +193,11 @@ def parse_histories(
         covariates,
         places,
     )
-    _check_possible(histories)
+    _check_possible(histories, texts)
     return histories
 
 
-def _check_possible(h: Histories) -> None:
+def _check_possible(h: Histories, texts: Sequence[str]) -> None:
     period = np.arange(h.fate.shape[1])
     ever, reported, dead = h.caught_in.any(axis=1), h.fate != UNSEEN, h.fate == DEAD
     already_dead = np.cumsum(dead, axis=1) - dead > 0
@@ -215,14 +218,31 @@ def _check_possible(h: Histories) -> None:
             "a negative frequency says the fish was not released, yet it is reported later. "
             "Correct the history or the sign.",
         ),
+        shown=texts,
     )
 
 
-def refuse(places: Sequence[str], *rules: tuple[Bools | np.bool_, str]) -> None:
-    """Raise one problem for each rule that some rows break, naming those rows."""
+def looks_live_dead(texts: Sequence[str]) -> bool:
+    """Whether histories of one length could all be MARK's LDLD pairs, and hardly by chance.
+
+    No such history begins with a death or goes on after one. Among live histories, some fish
+    is nearly always first caught on an even occasion.
+    """
+    distinct = {text.replace(".", "0") for text in texts if "1" in text}
+    if len(distinct) < _FEWEST_TO_JUDGE or len(texts[0]) % 2:
+        return False
+    return all(re.fullmatch("(00)*(1[02]([01][02])*([01]1)?|11)(00)*", text) for text in distinct)
+
+
+def refuse(
+    places: Sequence[str], *rules: tuple[Bools | np.bool_, str], shown: Sequence[str] = ()
+) -> None:
+    """Raise one problem for each rule that some rows break, naming them and quoting the first."""
     problems = Problems()
     for broken, cause in rules:
         if broken.any():
-            named = dict.fromkeys(places[row] for row in np.flatnonzero(broken).tolist())
-            problems.add(f"{listed(named, 5)}: {cause}", code="impossible_history")
+            rows = np.flatnonzero(broken).tolist()
+            named = listed(dict.fromkeys(places[row] for row in rows), 5)
+            quoted = f" It reads {shown[rows[0]][:80]!r}." if len(shown) else ""
+            problems.add(f"{named}: {cause}{quoted}", code="impossible_history")
     problems.raise_any()

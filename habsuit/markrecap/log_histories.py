@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from habsuit.abundance.occasions import occasion_numbers
 from habsuit.errors import InputError, Notes
 from habsuit.markrecap.file_settings import Layout
 from habsuit.markrecap.histories import CAUGHT, DEAD, RESIGHTED, UNSAMPLED, Histories, refuse
@@ -14,10 +15,10 @@ from habsuit.markrecap.schedule import Schedule, make_schedule
 from habsuit.units import Ints
 from habsuit.wording import counted, listed
 
-EVENTS = ("caught", "resighted", "removed", "dead")  # in the order they can happen on one day
 _DAY = np.timedelta64(1, "D")
 _YEAR_DAYS = 365.25
-_LONGEST_CLOSED_DAYS = 90
+_LONGEST_CLOSED_DAYS = 90  # a season: longer than that, fish surely die, grow in and move
+_UNDER_A_MONTH_DAYS, _MONTH_DAYS, _OVER_A_MONTH_DAYS = 21, 30, 45
 
 
 def histories_from_log(
@@ -27,15 +28,12 @@ def histories_from_log(
     layout: Layout,
     notes: Notes,
 ) -> Histories:
-    """Histories from rows of ``tag``, ``date``, ``event`` and ``place``.
+    """Histories from rows of ``fish``, ``date``, ``event`` and ``place``, in order of date.
 
     ``windows`` are the occasions, with ``start``, ``end``, perhaps ``period``, and covariates;
     without them each day with a capture is one. A fish's covariates are its first recorded.
     """
-    order = events.assign(rank=events["event"].map(EVENTS.index))
-    events = events.loc[order.sort_values(["date", "rank"], kind="stable").index]
-    _check_order(events)
-    in_hand = events["event"].isin(["caught", "removed"])
+    in_hand = events["event"].isin(["released", "killed"])
     if not in_hand.any():
         raise InputError(
             "it has no live captures. Check the event column.", code="no_live_captures"
@@ -54,7 +52,7 @@ def histories_from_log(
             "no capture falls within an occasion. Check the dates of both tables.",
             code="no_capture_in_occasions",
         )
-    fish, tags = pd.factorize(captures["tag"])
+    fish, tags = pd.factorize(captures["fish"])
     live = np.zeros((len(tags), len(windows)), dtype=np.intp)
     live[fish, captures["occasion"]] = CAUGHT
     if repeats := len(captures) - int(live.sum()):
@@ -62,28 +60,21 @@ def histories_from_log(
             f"{counted(repeats, 'repeat capture')} within an occasion counted once.",
             code="tag_twice_in_survey",
         )
-    first = captures.drop_duplicates("tag")
+    first = captures.drop_duplicates("fish")
     histories = Histories(
         schedule,
         live,
         np.zeros((len(tags), len(schedule.periods)), dtype=np.intp),
         np.ones(len(tags), dtype=np.intp),
-        np.asarray(tags.isin(captures["tag"][captures["event"] == "removed"])),
+        np.asarray(tags.isin(captures["fish"][captures["event"] == "killed"])),
         covariates.loc[captures.index].groupby(fish).first(),
         list(first["place"]),
     )
     others = events[~(in_hand & inside)]
-    others = others.assign(fish=tags.get_indexer(others["tag"]))
+    others = others.assign(fish=tags.get_indexer(others["fish"]))
     marked = (others["fish"] >= 0) & (others["date"] >= first["date"].to_numpy()[others["fish"]])
     _left_out(others[~marked], "of fish that had not been tagged on any occasion", notes)
     return _with_reports(histories, others[marked], windows, notes)
-
-
-def _check_order(events: pd.DataFrame) -> None:
-    ends = events["event"].isin(["removed", "dead"])
-    too_late = ends.groupby(events["tag"]).cumsum() > ends
-    cause = "this tag had already been removed or reported dead. Correct the tag or the date."
-    refuse(list(events["place"]), (too_late.to_numpy(), cause))
 
 
 def _in_periods(windows: pd.DataFrame, layout: Layout, notes: Notes) -> pd.DataFrame:
@@ -99,13 +90,13 @@ def _in_periods(windows: pd.DataFrame, layout: Layout, notes: Notes) -> pd.DataF
     if layout.design == "closed":
         return windows.assign(period="1").reset_index(drop=True)
     if "period" not in windows:
-        number = (gaps > layout.period_gap_days).cumsum()
+        number = _period_numbers(windows, gaps, layout)
         opening = windows["start"].groupby(number).transform("first")
         names = (opening.dt.strftime(form) for form in ("%Y", "%Y-%m", "%Y-%m-%d"))
         windows["period"] = next(name for name in names if name.nunique() == number.nunique())
         notes.info(
-            f"A gap of over {layout.period_gap_days} days began a new period. The periods are "
-            f"{listed(windows['period'].unique(), 30)}.",
+            f"The gaps between dates give the periods {listed(windows['period'].unique(), 30)}. "
+            "To change them, list the occasions in a table.",
             code="periods_from_gaps",
         )
     period = windows["period"]
@@ -121,6 +112,20 @@ def _in_periods(windows: pd.DataFrame, layout: Layout, notes: Notes) -> pd.DataF
         windows = windows.groupby("period", sort=False).agg({"start": "min", "end": "max"})
         return windows.reset_index()
     return windows.reset_index(drop=True)
+
+
+def _period_numbers(windows: pd.DataFrame, gaps: pd.Series, layout: Layout) -> pd.Series:
+    """Periods by the rhythm of the surveys, unless the layout sets the gap that begins one.
+
+    Monthly surveys stay apart. Only a robust design, which needs several occasions in a period,
+    joins them into seasons, and failing that it begins a period after a month.
+    """
+    if layout.period_gap_days is None:
+        for widest_gap_days in (_UNDER_A_MONTH_DAYS, _OVER_A_MONTH_DAYS):
+            numbers = pd.Series(occasion_numbers(windows["start"], widest_gap_days), windows.index)
+            if layout.design == "cjs" or numbers.duplicated().any():
+                return numbers
+    return (gaps > (layout.period_gap_days or _MONTH_DAYS)).cumsum()
 
 
 def _schedule(windows: pd.DataFrame, layout: Layout, notes: Notes) -> Schedule:
@@ -166,7 +171,7 @@ def _with_reports(
     schedule = h.schedule
     reports = reports.assign(
         period=schedule.period_of[reports["occasion"]],
-        dies=reports["event"].isin(["dead", "removed"]),
+        dies=reports["event"].isin(["reported_dead", "killed"]),
     )
     if schedule.design == "closed":
         _left_out(reports[~reports["dies"]], "of live fish outside the occasions", notes)

@@ -8,18 +8,22 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from habsuit.crs import metric_crs
+from habsuit.crs import metric_crs, warn_of_coarse_shift
 from habsuit.errors import InputError, Notes, blame
-from habsuit.inputs.fish.sites import COUNT, PRESENT
+from habsuit.inputs.fish.capture_log import fish_by_row, read_capture_log
+from habsuit.inputs.fish.column_finder import ColumnFinder
+from habsuit.inputs.fish.selection import Selection, no_lengths, of_the_species
 from habsuit.inputs.maps.layers import read_layer, reproject
 from habsuit.inputs.maps.points import open_points
-from habsuit.inputs.source import Input, as_source, label
+from habsuit.inputs.source import Input, label
+from habsuit.inputs.tables import catalogue
 from habsuit.inputs.tables.columns import Column, take_columns
-from habsuit.inputs.tables.reader import note_species
+from habsuit.inputs.tables.doubts import question_unused
+from habsuit.inputs.tables.origin import origin_of
 from habsuit.occurrence.hotspots.finder import COLUMNS, HotSpotFinder, HotSpots
 from habsuit.occurrence.hotspots.settings import HotSpotSettings
 from habsuit.planar import dissolve, repaired
-from habsuit.units import Geometry
+from habsuit.units import Floats, Geometry
 from habsuit.wording import counted, listed
 
 _GPS_ERROR_M = 10.0
@@ -32,31 +36,33 @@ def hot_spots_of_points(
     water: Input | None,
     settings: HotSpotSettings,
     seed: int,
+    wanted: Selection,
     notes: Notes,
 ) -> tuple[HotSpots, gpd.GeoDataFrame]:
     """The analysis, and its cells or, given a ``value`` column, its points."""
     name = label(given, "points")
-    if value is not None and (area is not None or settings.cell_size_m):
+    if value is not None and (area is not None or settings.cell_size_m or wanted.min_length_mm):
         raise InputError(
-            "A surveyed area and a cell size apply where fish are counted in cells, but with a "
-            "value the points themselves are tested. Leave out one or the other.",
+            "A surveyed area, a cell size and a least length apply where fish are counted in "
+            "cells, but with a value the points themselves are tested. Leave out one or the other.",
             code="bad_argument",
         )
-    wanted = [COUNT, PRESENT] if value is None else [Column(value, "number", blanks=True)]
+    column = None if value is None else Column(value, "number", blanks=True)
     surveyed, wet = _polygons(area, "area", notes), _polygons(water, "water", notes)
     maps = [layer.crs for layer in (surveyed, wet) if layer is not None]
-    own = open_points(given, "points", notes, map_crs=next(iter(maps), None), columns=wanted)
-    note_species(own, name, notes)
+    sought = [column] if column else catalogue.LOG
+    own = open_points(given, "points", notes, map_crs=next(iter(maps), None), columns=sought)
     located = shapely.get_num_coordinates(own.geometry.to_numpy()) > 0
     if not located.any():
         raise InputError(f"{name}: none of its rows has a position.", code="no_positions")
     with blame(name):
         crs = metric_crs(own.crs, tuple(own.total_bounds))
         shapes = reproject(own.geometry.force_2d(), crs).to_numpy()
-    values = _values(given, own, wanted, notes).to_numpy(float)
+        warn_of_coarse_shift(name, own.crs, tuple(own.total_bounds), crs, notes)
+        values = _values(own.drop(columns=own.geometry.name), column, wanted, notes)
     surveyed, wet = (_dissolved(layer, crs) for layer in (surveyed, wet))
 
-    keep = np.ones(len(own), bool)
+    keep = ~np.isneginf(values)
     tests = {"with no position": located, f"with no {value}": ~np.isnan(values)}
     for role, polygons in (("the surveyed area", surveyed), ("the water", wet)):
         if polygons is not None:
@@ -85,20 +91,23 @@ def hot_spots_of_points(
     return found, _with_results(own[keep], found.places, name, notes)
 
 
-def _values(given: Input, own: gpd.GeoDataFrame, wanted: list[Column], notes: Notes) -> pd.Series:
-    """The value at each point, or else its number of fish."""
-    source, name = as_source(given), label(given, "points")
-    with blame(name):
-        cells = own.drop(columns=own.geometry.name)
-        found = take_columns(cells, wanted, source.columns if source else None)
-    if not len(found.columns):
-        return pd.Series(1.0, own.index)
-    if not wanted[0].required:
-        notes.info(
-            f"{name}: each row stands for as many fish as its {found.columns[0]} says.",
-            code="rows_have_counts",
-        )
-    return found.iloc[:, 0]
+def _values(cells: pd.DataFrame, value: Column | None, wanted: Selection, notes: Notes) -> Floats:
+    """The value at each point, or else its number of fish. Another species has none: −∞."""
+    if value is None:
+        log = read_capture_log(cells, wanted, "points", notes)
+        if "length_mm" not in log.encounters and wanted.min_length_mm:
+            raise no_lengths(wanted)
+        if heading := log.rows.headings.get("count") or log.rows.headings.get("present"):
+            notes.info(
+                f"{origin_of(cells)}: each row stands for as many fish as its {heading} says.",
+                code="rows_have_counts",
+            )
+        return fish_by_row(log, len(cells), notes).astype(float)
+    numbered = cells.reset_index(drop=True)
+    values = take_columns(cells, [value]).iloc[:, 0].to_numpy(float)
+    chosen = of_the_species(ColumnFinder(numbered), wanted, notes).index
+    question_unused(cells, {"species": "species"})
+    return np.where(numbered.index.isin(chosen), values, -np.inf)
 
 
 def _polygons(given: Input | None, role: str, notes: Notes) -> gpd.GeoDataFrame | None:

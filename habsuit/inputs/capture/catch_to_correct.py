@@ -12,7 +12,7 @@ from habsuit.capture.calibration import UNNAMED, Posterior
 from habsuit.capture.terms import SWITCHES, column_of, variable_of
 from habsuit.errors import InputError, Notes, blame
 from habsuit.inputs.capture.conditions import SPECIES, as_variables, covariate_column, refuse
-from habsuit.inputs.fish.periods import one_spelling
+from habsuit.inputs.fish.selection import one_spelling
 from habsuit.inputs.source import Input, label
 from habsuit.inputs.tables.columns import Column
 from habsuit.inputs.tables.reader import read_table

@@ -15,7 +15,7 @@ from habsuit.capture.terms import SWITCHES, column_of, parse
 from habsuit.capture.trial import Trial
 from habsuit.errors import InputError, Notes, Problems, blame
 from habsuit.inputs.capture.conditions import SPECIES, as_variables, covariate_column, refuse
-from habsuit.inputs.fish.periods import one_spelling
+from habsuit.inputs.fish.selection import one_spelling
 from habsuit.inputs.source import Input, label
 from habsuit.inputs.tables.cell_text import comparable
 from habsuit.inputs.tables.columns import Column

@@ -3,41 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import Literal
 
 import geopandas as gpd
 import pandas as pd
 import shapely
 
-from habsuit.errors import InputError, Notes, blame
-from habsuit.inputs.fish.periods import one_spelling
-from habsuit.inputs.fish.sites import COUNT, DATE, PRESENT, SEASON, named_seasons
-from habsuit.inputs.fish.species import SPECIES, is_species
+from habsuit.errors import Notes, Problems, blame
+from habsuit.inputs.fish.capture_log import fish_by_row, read_capture_log
+from habsuit.inputs.fish.selection import Selection, one_spelling
+from habsuit.inputs.fish.sites import named_seasons
 from habsuit.inputs.maps.geography import Geography
-from habsuit.inputs.maps.points import read_points
+from habsuit.inputs.maps.points import read_points_with
 from habsuit.inputs.source import Input, label
-from habsuit.inputs.tables.columns import Column
+from habsuit.inputs.tables import catalogue
+from habsuit.inputs.tables.columns import Column, take_columns
 from habsuit.wording import counted, listed
-
-_LENGTH = Column(
-    "length_mm", "length_mm", ("length", "total_length", "tl"), required=False, blanks=True
-)
-_SAMPLE = Column("sample", "text", ("sample_id", "haul", "haul_id"), required=False, blanks=True)
-DEPTH = Column("depth_m", "depth_m", ("depth",), required=False, blanks=True)
-
-
-@dataclass(frozen=True)
-class Target:
-    """The fish that count."""
-
-    species: str
-    adult_length_mm: float
 
 
 def read_catches(
     given: Input,
-    role: str,
-    target: Target,
+    role: Literal["captures", "sites"],
+    target: Selection,
     extras: Sequence[Column],
     geography: Geography,
     notes: Notes,
@@ -48,19 +35,23 @@ def read_catches(
     since each alone would be a false absence or a second presence.
     """
     name = label(given, role)
-    usual = [COUNT, PRESENT, DATE, SEASON, _LENGTH, SPECIES, _SAMPLE]
-    columns = list({column.name: column for column in (*usual, *extras)}.values())
-    rows = read_points(given, role, columns, notes, crs=geography.crs, map_crs=geography.map_crs)
-    if role == "sites" and not {"count", "present"} & set(rows):
-        raise InputError(
-            f"{name}: it needs a column 'count' of fish, or 'present' (1 or 0). Name the species' "
-            'own in the study file: columns = { count = "its heading" }.',
-            code="missing_column",
-        )
-    counts = rows.get("count", rows.get("present", pd.Series(1, rows.index))).astype("int64")
+    own = list({c.name: c for c in (catalogue.SEASON, catalogue.SAMPLE, *extras)}.values())
+
+    def read(cells: pd.DataFrame) -> pd.DataFrame:
+        problems = Problems()
+        with problems.gather():
+            table = take_columns(cells, own)
+        with problems.gather():
+            log = read_capture_log(cells, target, role, notes, also_read=[c.name for c in own])
+        problems.raise_any()
+        if "time" in (dated := log.rows.table):
+            dated = dated[dated["has_own_position"]].set_index("at")
+            table["date"] = dated["time"].reindex(range(len(cells))).array
+        return table.assign(count=fish_by_row(log, len(cells), notes))
+
+    sought = [*catalogue.TABLES[role], *extras]
+    rows = read_points_with(read, given, role, sought, notes, geography.crs, geography.map_crs)
     with blame(name):
-        rows["count"] = counts * is_species(rows, target.species, name, notes)
-        rows["count"] *= _is_adult(rows, target.adult_length_mm, name, notes)
         if "season" in rows:
             rows["season"] = named_seasons(one_spelling(rows["season"], name, notes))
     for column in extras:
@@ -76,28 +67,6 @@ def read_catches(
     rows = rows[~lost & ((rows["count"] > 0) | (role == "sites"))]
     kept = ["date", "season", *(column.name for column in extras)]
     return _by_visit(rows, [c for c in dict.fromkeys(kept) if c in rows], role, name, notes)
-
-
-def _is_adult(rows: pd.DataFrame, adult_mm: float, name: str, notes: Notes) -> pd.Series:
-    if "length_mm" not in rows or not adult_mm:
-        return pd.Series(True, rows.index)
-    fish = rows["count"] > 0
-    young, unknown = fish & (rows["length_mm"] < adult_mm), fish & rows["length_mm"].isna()
-    if young.any():
-        say = notes.warn if young.sum() > fish.sum() / 2 else notes.info
-        say(
-            f"{name}: the sites leave out {counted(int(young.sum()), 'row')} of fish under "
-            f"{adult_mm:g} mm (adult_length_mm).",
-            code="young_left_out",
-            about="adult_length_mm",
-        )
-    if unknown.any():
-        notes.warn(
-            f"{name}: the sites count {counted(int(unknown.sum()), 'row')} without a length as "
-            f"adults (rows {listed(rows.index[unknown])}).",
-            code="missing_lengths",
-        )
-    return ~young
 
 
 def _by_visit(

@@ -2,33 +2,36 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from habsuit.errors import InputError, Notes, blame
-from habsuit.inputs.fish.covariates import other_columns
-from habsuit.inputs.fish.encounter_log import (
-    STREAM,
-    TAG,
-    LogOptions,
-    in_stream,
-    read_encounter_log,
-)
+from habsuit.inputs.fish.column_finder import ColumnFinder
+from habsuit.inputs.fish.encounter_log import LogOptions, note_pooled_streams, read_encounter_log
+from habsuit.inputs.fish.history_table import find_history, occasion_columns, read_history_table
 from habsuit.inputs.fish.mark_inp import parse_inp
-from habsuit.inputs.fish.tagging import DATE
-from habsuit.inputs.source import Input, Source, as_source, label
-from habsuit.inputs.tables.columns import Column, find_column
-from habsuit.inputs.tables.reader import decode, read_cells, read_table
+from habsuit.inputs.fish.selection import is_in_stream, is_species
+from habsuit.inputs.source import Input, as_source, label
+from habsuit.inputs.tables import catalogue
+from habsuit.inputs.tables.columns import candidates
+from habsuit.inputs.tables.reader import decode, read_cells
+from habsuit.inputs.tables.values import looks_like_date
 from habsuit.markrecap.file_settings import Layout
-from habsuit.markrecap.histories import Histories, parse_histories, refuse, secondaries_for
+from habsuit.markrecap.histories import (
+    Histories,
+    looks_live_dead,
+    parse_histories,
+    refuse,
+    secondaries_for,
+)
 from habsuit.markrecap.schedule import make_schedule
 from habsuit.wording import counted, listed
 
-_HISTORY = Column("ch", "text", ("history", "capture_history", "encounter_history"))
-_FREQUENCY = Column("freq", "number", ("frequency", "count", "n", "n_fish"), required=False)
 _MOST_FISH = 1e9
+_SOUGHT = (*catalogue.LOG, catalogue.HISTORY, catalogue.FREQUENCY)
 
 
 def read_encounters(given: Input, layout: Layout, options: LogOptions, notes: Notes) -> Histories:
@@ -36,27 +39,39 @@ def read_encounters(given: Input, layout: Layout, options: LogOptions, notes: No
     if source and source.path.suffix.lower() == ".inp":
         text = _read_text(source.existing(), notes)
         with blame(name):
-            table, unit = parse_inp(text, layout.groups, layout.covariates, notes), "line"
+            (table, layout), unit = parse_inp(text, layout, notes), "line"
+            is_species(table.filter([]), options.wanted, name, notes)
     else:
         if layout.groups or layout.covariates:
             notes.info(
                 f"{name} names its own columns, so groups and covariates were not needed.",
                 code="setting_unused",
             )
-        cells = read_cells(given, "histories", notes)
+        cells = read_cells(
+            given, "histories", notes, columns=[replace(c, required=False) for c in _SOUGHT]
+        )
         with blame(name):
-            is_log = _is_log(cells, source)
-        if is_log:
-            return read_encounter_log(given, cells, layout, options, notes)
-        table, unit = _table(given, cells, notes), "row"
+            finder = ColumnFinder(cells)
+            history = history_columns(finder)
+        if history is None:
+            return read_encounter_log(cells, layout, options, notes)
+        with blame(name):
+            table, unit = read_history_table(finder, history, options, notes), "row"
     with blame(name):
-        if options.occasions is not None or options.harvest is not None:
-            raise InputError(
-                "it holds finished histories, and occasions and harvest apply only to a log of "
-                "dated captures. Leave them out.",
-                code="setting_does_not_apply",
-            )
-        return _histories(in_stream(table, options.stream, notes), unit, layout, notes)
+        _refuse_options_of_a_log(options)
+        table = table[is_in_stream(table, options.wanted, notes)]
+        note_pooled_streams(table, notes)
+        return _histories(table, unit, layout, notes)
+
+
+def _refuse_options_of_a_log(options: LogOptions) -> None:
+    has_length = options.wanted.must_select and options.wanted.min_length_mm
+    if options.occasions is not None or options.harvest is not None or has_length:
+        raise InputError(
+            "it holds finished histories, and occasions, harvest and a least length apply only to "
+            "a log of dated captures. Leave them out.",
+            code="setting_does_not_apply",
+        )
 
 
 def _read_text(path: Path, notes: Notes) -> str:
@@ -69,32 +84,27 @@ def _read_text(path: Path, notes: Notes) -> str:
         ) from None
 
 
-def _is_log(cells: pd.DataFrame, source: Source | None) -> bool:
-    def has(column: Column) -> bool:
-        return find_column(cells, column, source.columns if source else {}) is not None
-
-    if not has(_HISTORY) and not (has(DATE) and has(TAG)):
+def history_columns(finder: ColumnFinder) -> str | list[str] | None:
+    """The heading of the histories, or those of their occasions; None if the table is a log."""
+    if history := find_history(finder):
+        return history
+    is_dated = bool(
+        candidates(finder.cells, catalogue.DATE, finder.origin.mapping)
+        or finder.free(
+            lambda column: (
+                column.is_date or (column.tokens & {"date", "day"} and not column.is_flag)
+            )
+        )
+        or any(map(looks_like_date, finder.values))
+    )
+    if not is_dated and not (occasions := occasion_columns(finder)):
         raise InputError(
-            "it needs a column 'ch' of histories such as 0110, or columns 'date' and 'tag'; its "
-            f"columns are {listed(map(repr, cells.columns), 15)}. A MARK file should end in .inp.",
+            "it needs a column 'ch' of histories such as 0110, a column of 0 and 1 for each "
+            "occasion, or columns 'date' and 'tag'; its columns are "
+            f"{listed(map(repr, finder.cells.columns), 15)}. A MARK file should end in .inp.",
             code="missing_column",
         )
-    return not has(_HISTORY)
-
-
-def _table(given: Input, cells: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    columns = _HISTORY, _FREQUENCY, STREAM
-    table = read_table(given, "histories", columns, notes)
-    others = other_columns(given, "histories", cells, columns, notes)
-    if "freq" not in table:
-        could_count = not table["ch"].duplicated().any() and others.select_dtypes("number").size
-        say = notes.warn if could_count else notes.info
-        say(
-            f"{label(given, 'histories')} has no column 'freq', so each row is one fish.",
-            code="row_is_one_fish",
-        )
-    text = table["ch"].str.replace(r"^'|\s", "", regex=True)  # ' keeps zeros safe in Excel
-    return others.assign(ch=text, freq=table.get("freq", 1.0), **table.filter(["stream"]))
+    return None if is_dated else occasions
 
 
 def _histories(table: pd.DataFrame, unit: str, layout: Layout, notes: Notes) -> Histories:
@@ -109,7 +119,15 @@ def _histories(table: pd.DataFrame, unit: str, layout: Layout, notes: Notes) -> 
             "a frequency is not a whole number of fish. Correct it, or name the covariates.",
         ),
         (lengths != length, f"the history does not have the {length} characters of most.{excel}"),
+        shown=[f"{text} {count:g}" for text, count in zip(table["ch"], frequency, strict=True)],
     )
+    if layout.design != "barker-robust" and looks_live_dead(list(table["ch"])):
+        notes.warn(
+            f"The histories look like pairs of live and dead encounters, as in "
+            f"{table['ch'].iloc[0]!r}, but the {layout.design} design reads every character as an "
+            "occasion. If they are pairs, use barker-robust, or take out each second character.",
+            code="histories_look_live_dead",
+        )
     some = frequency != 0
     if not some.any():
         raise InputError("every frequency is 0, so it has no fish.", code="no_fish")

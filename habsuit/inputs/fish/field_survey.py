@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,13 @@ from pyproj import Transformer
 
 from habsuit.channel.points import MEASURES, place_points
 from habsuit.errors import InputError, Notes, Problems, concerning
-from habsuit.inputs.fish.catches import DEPTH, Target, read_catches
+from habsuit.inputs.fish.catches import read_catches
+from habsuit.inputs.fish.selection import Selection
 from habsuit.inputs.fish.sites import extra_columns
 from habsuit.inputs.maps.fieldwork import read_shoreline, read_soundings, read_tracks
 from habsuit.inputs.maps.geography import Geography
 from habsuit.inputs.source import Input, label
+from habsuit.inputs.tables.catalogue import DEPTH
 from habsuit.inputs.tables.columns import Column
 from habsuit.names import loose
 from habsuit.occurrence.field_data import FieldSurvey
@@ -46,14 +49,14 @@ class SurveyFiles:
 
 def read_field_survey(
     files: SurveyFiles,
-    target: Target,
+    target: Selection,
     geography: Geography,
     settings: OccurrenceSettings,
     snap_m: float,
     seed: int,
     notes: Notes,
 ) -> FieldSurvey:
-    role = "sites" if files.recorded else "captures"
+    role: Literal["captures", "sites"] = "sites" if files.recorded else "captures"
     name, problems = label(files.catches, role), Problems()
     tracks = shores = soundings = cell_size_m = None
     with problems.gather(f"inputs.{role}"):

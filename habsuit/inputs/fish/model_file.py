@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ from habsuit.inputs.fish.encounters import read_encounters
 from habsuit.inputs.source import Input, Source, label
 from habsuit.inputs.toml import read_toml
 from habsuit.markrecap.file_settings import FORMAT_VERSION, ModelFile
-from habsuit.markrecap.model import named_models
+from habsuit.markrecap.model import PARAMETERS, Model, named_models
 from habsuit.markrecap.model_set import Candidates, candidates
 
 
@@ -40,9 +42,25 @@ def read_candidates(
     else:
         design, named = named_models(list(models), heterogeneity)
         wanted = ModelFile.of({"design": design, "models": named} | given)
-    found = read_encounters(histories, wanted, options, notes)
+    complete = wanted.complete_models()
+    formulas = (getattr(model, name) for model in complete.values() for name in PARAMETERS)
+    used = frozenset(w for one in formulas if one for w in re.findall(r"\w+", one.formula))
+    found = read_encounters(histories, wanted, replace(options, formula_words=used), notes)
     with blame(label(histories, "histories")):
-        return candidates(found, wanted.complete_models(), wanted.c_hat, wanted.c_hat_period)
+        if any(
+            note.code == "marks_are_clips" and note.about != "inputs.captures" for note in notes
+        ):
+            _refuse_heterogeneity(complete)
+        return candidates(found, complete, wanted.c_hat, wanted.c_hat_period)
+
+
+def _refuse_heterogeneity(models: dict[str, Model]) -> None:
+    if names := [name for name, model in models.items() if "sigma" in model.model_fields_set]:
+        raise InputError(
+            f"it has a recapture flag but no tags, and {names[0]!r} must know which fish is which. "
+            "Use M0, Mt or Mb, or name the column of tags.",
+            code="no_tags",
+        )
 
 
 def _content(path: Path, notes: Notes) -> dict[str, Any]:

@@ -8,31 +8,27 @@ from dataclasses import replace
 import pandas as pd
 
 from habsuit.errors import InputError, Notes, blame
-from habsuit.inputs.fish.periods import one_spelling
-from habsuit.inputs.source import Input, as_source, label
+from habsuit.inputs.fish.column_finder import ColumnFinder
+from habsuit.inputs.fish.selection import Selection, of_the_species, one_spelling
+from habsuit.inputs.source import Input, label
+from habsuit.inputs.tables.catalogue import (
+    COUNT,
+    DATE,
+    MEASURED,
+    PRESENT,
+    SEASON,
+    SPECIES,
+    TRIBUTARY,
+    filled,
+)
 from habsuit.inputs.tables.columns import Column, take_columns
+from habsuit.inputs.tables.doubts import question_unused
 from habsuit.inputs.tables.reader import read_cells, read_table
 from habsuit.names import loose
 from habsuit.occurrence.probit.predictors import INDICES, Predictors
 from habsuit.occurrence.seasons import ALL, season_of, usual_seasons
 from habsuit.wording import listed
 
-PRESENT = Column("present", "flag", ("presence", "occurrence", "pa"), required=False)
-COUNT = Column("count", "count", ("catch", "fish_count", "number_caught"), required=False)
-DATE = Column(
-    "date",
-    "date",
-    ("sampling_date", "sample_date", "capture_date", "survey_date", "datetime"),
-    required=False,
-    blanks=True,
-)
-SEASON = Column("season", "text", required=False, blanks=True)
-_MEASURED = (
-    Column("upstream", "share", ("upstream_index", "proximity_upstream"), blanks=True),
-    Column("mid_channel", "share", ("mid_channel_index", "proximity_mid_channel"), blanks=True),
-    Column("sav_cover", "share", ("sav",), required=False, blanks=True),
-)
-_TRIBUTARY = Column("tributary", "text", ("stream", "creek"), required=False, blanks=True)
 _TAKEN = {*INDICES, "intercept", "sav_cover", "sav_present", "sav_complete", "present", "count"}
 
 
@@ -61,20 +57,23 @@ def read_sites(
     categories: Sequence[str],
     seasons: Mapping[str, Sequence[int]] | None,
     notes: Notes,
+    species: str = "",
 ) -> tuple[pd.DataFrame, Predictors]:
     """Sites to model, and the predictors that they have."""
     name, extras = label(given, "sites"), extra_columns(covariates, categories)
-    wanted = [PRESENT, *_MEASURED, _TRIBUTARY, SEASON, *extras]
-    source = as_source(given)
+    wanted = [filled(PRESENT), *MEASURED, TRIBUTARY, SEASON, *extras]
     cells = read_cells(given, "sites", notes, columns=[*wanted, COUNT, DATE])
+    if SPECIES.name not in map(loose, categories):
+        with blame(name):
+            cells = of_the_species(ColumnFinder(cells), Selection(species, must_select=True), notes)
 
     def take(*columns: Column) -> pd.DataFrame:
         with blame(name):
-            return take_columns(cells, columns, source.columns if source else None)
+            return take_columns(cells, columns)
 
     sites = take(*wanted)
     if "present" not in sites:
-        if "count" not in (counts := take(COUNT)):
+        if "count" not in (counts := take(filled(COUNT))):
             raise InputError(
                 f"{name}: it needs a column 'present' (1 or 0), or else a 'count' of fish; its "
                 f"columns are {listed(map(repr, cells.columns), 15)}.",
@@ -100,6 +99,7 @@ def read_sites(
             f"{name}: it has no column 'date', so the seasons could not be applied.",
             code="no_seasons",
         )
+    question_unused(cells, {"species": "species"})
     has_sav = "sav_cover" in sites and bool(sites["sav_cover"].notna().any())
     if not has_sav:
         notes.warn(
@@ -111,7 +111,7 @@ def read_sites(
 
 def read_places(given: Input, predictors: Predictors, notes: Notes) -> pd.DataFrame:
     """The predictors of places to predict for."""
-    measured = [replace(c, required=True) for c in _MEASURED if c.name in predictors.columns]
+    measured = [replace(c, required=True) for c in MEASURED if c.name in predictors.columns]
     extras = extra_columns(predictors.covariates, predictors.categories)
     return read_table(given, "sites", [*measured, *extras], notes)
 

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 
 from habsuit.errors import InputError, Notes
-from habsuit.inputs.fish.catches import DEPTH
 from habsuit.inputs.maps.geography import Geography
 from habsuit.inputs.maps.layers import Shape, open_layer, read_layer, tidy_layer
 from habsuit.inputs.maps.points import read_points
 from habsuit.inputs.source import Input, label
+from habsuit.inputs.tables.catalogue import DEPTH
 from habsuit.inputs.tables.columns import Column
 from habsuit.names import loose
 from habsuit.occurrence.surroundings import Soundings

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import geopandas as gpd
@@ -11,24 +11,23 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
+from habsuit.crs import warn_of_coarse_shift
 from habsuit.errors import InputError, Notes, Problems, blame
 from habsuit.inputs.maps.coordinate_slips import in_area, mended
 from habsuit.inputs.maps.formats import TABLES
 from habsuit.inputs.maps.layers import open_layer, parse_crs, reproject
 from habsuit.inputs.source import Input, Source, as_source, label
+from habsuit.inputs.tables.catalogue import LATITUDE, LONGITUDE, POSITION, X, Y
+from habsuit.inputs.tables.choices import accounted
 from habsuit.inputs.tables.columns import Column, candidates, take_columns
 from habsuit.inputs.tables.headings import key
+from habsuit.inputs.tables.origin import origin_of
 from habsuit.inputs.tables.reader import note_repeats, read_cells
 from habsuit.units import Floats
 from habsuit.wording import listed
 
-_DEGREES = (
-    Column("longitude", "degrees", ("lon", "long", "lng"), blanks=True),
-    Column("latitude", "degrees", ("lat",), blanks=True),
-)
-_EAST = ("easting", "easting m", "utm easting", "utm e", "utm x", "point x", "x coord", "x m")
-_NORTH = ("northing", "northing m", "utm northing", "utm n", "utm y", "point y", "y coord", "y m")
-_PLANE = (Column("x", "number", _EAST, blanks=True), Column("y", "number", _NORTH, blanks=True))
+_DEGREES = (replace(LONGITUDE, required=True), replace(LATITUDE, required=True))
+_PLANE = (replace(X, required=True), replace(Y, required=True))
 _PARTS = (("deg", "degrees", "d"), ("min", "minutes", "m"), ("sec", "seconds", "s"))
 
 
@@ -40,21 +39,23 @@ def open_points(
     map_crs: CRS | None = None,
     crs: CRS | None = None,
     columns: Sequence[Column] = (),
+    cells: pd.DataFrame | None = None,
 ) -> gpd.GeoDataFrame:
     """Every row and column of a set of points, in its own CRS. A row may lack its point.
 
     Plain x and y with no stated CRS are taken to be in ``map_crs``, the water layer's. That, or
     the ``crs`` in which they will be measured, shows where swapped or unsigned points belong.
+    A table that is open already is passed as ``cells``.
     """
     source, name = as_source(given), label(given, role)
     if is_table(given):
-        wanted = [*columns, *(replace(c, required=False) for c in (*_DEGREES, *_PLANE))]
-        table = read_cells(given, role, notes, columns=wanted)
+        wanted = [*columns, *POSITION]
+        table = read_cells(given, role, notes, columns=wanted) if cells is None else cells
         with blame(name):
             xy, own = _coordinates(table, source, map_crs, name, notes)
         heading = "geometry"
     else:
-        table = open_layer(given, role, notes, shapes=["point"])
+        table = accounted(open_layer(given, role, notes, shapes=["point"]), given, role, notes)
         xy, own, heading = _single_points(table, name), table.crs, table.geometry.name
     with blame(name):
         fixed = mended(xy, own, crs or map_crs, table.index, name, notes)
@@ -78,7 +79,22 @@ def read_points(
     map_crs: CRS | None = None,
 ) -> gpd.GeoDataFrame:
     """The wanted columns of a set of points, parsed, with the points in ``crs``."""
-    source, name, problems = as_source(given), label(given, role), Problems()
+    return read_points_with(
+        lambda cells: take_columns(cells, columns), given, role, columns, notes, crs, map_crs
+    )
+
+
+def read_points_with(
+    read: Callable[[pd.DataFrame], pd.DataFrame],
+    given: Input,
+    role: str,
+    columns: Sequence[Column],
+    notes: Notes,
+    crs: CRS,
+    map_crs: CRS | None,
+) -> gpd.GeoDataFrame:
+    """What ``read`` makes of the cells of a set of points, row for row, with the points."""
+    name, problems = label(given, role), Problems()
     try:
         layer = open_points(given, role, notes, map_crs=map_crs, crs=crs, columns=columns)
     except InputError as error:
@@ -91,10 +107,11 @@ def read_points(
         else:
             cells = layer.drop(columns=layer.geometry.name)
         with blame(name):
-            table = take_columns(cells, columns, source.columns if source else None)
+            table = read(cells)
     if layer is not None:
         with problems.gather(), blame(name):
             points = reproject(layer.geometry.force_2d(), crs)
+            warn_of_coarse_shift(name, layer.crs, tuple(layer.total_bounds), crs, notes)
     problems.raise_any()
     note_repeats(cells.assign(_place=shapely.to_wkb(points.to_numpy(), hex=True)), name, notes)
     return gpd.GeoDataFrame(table, geometry=points.array)
@@ -104,6 +121,14 @@ def is_table(given: Input) -> bool:
     """Whether an input is a table, rather than a map layer."""
     source = as_source(given)
     return source.path.suffix.lower() in TABLES if source else not hasattr(given, "crs")
+
+
+def has_coordinates(cells: pd.DataFrame) -> bool:
+    """Whether a table has columns that are headed as coordinates."""
+    mapping = origin_of(cells).mapping
+    return any(
+        all(candidates(cells, column, mapping) for column in pair) for pair in (_DEGREES, _PLANE)
+    ) or all(_angle_in_parts(cells, column) is not None for column in _DEGREES)
 
 
 def _single_points(layer: gpd.GeoDataFrame, name: str) -> Floats:
@@ -123,7 +148,7 @@ def _single_points(layer: gpd.GeoDataFrame, name: str) -> Floats:
 def _coordinates(
     cells: pd.DataFrame, source: Source | None, map_crs: CRS | None, name: str, notes: Notes
 ) -> tuple[Floats, CRS]:
-    mapping = source.columns if source else {}
+    mapping = origin_of(cells).mapping
     stated = parse_crs(source.crs) if source and source.crs else None
     xy, in_degrees = _from_columns(cells, mapping, stated)
     sizes = np.abs(xy[np.isfinite(xy).all(axis=1)])

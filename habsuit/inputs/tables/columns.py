@@ -31,13 +31,14 @@ class Column:
     aliases: tuple[str, ...] = ()
     required: bool = True  # the table must have it
     blanks: bool = False  # its cells may be empty
+    meaning: str = ""  # for the manual and the panel
 
 
 def candidates(headings: Iterable[Any], column: Column, mapping: Mapping[str, str]) -> list[Any]:
     """The headings that fit a column best."""
     headings = list(headings)
     keys = [key(heading) for heading in headings]
-    if (wanted := _mapped(column, mapping)) is not None:
+    if (wanted := mapped(column, mapping)) is not None:
         same = [heading for heading in headings if heading == wanted]
         return same or [h for h, own in zip(headings, keys, strict=True) if own == key(wanted)]
     names = [name for name in (column.name, *column.aliases, *usual_names(column.name)) if name]
@@ -50,7 +51,8 @@ def candidates(headings: Iterable[Any], column: Column, mapping: Mapping[str, st
     return []
 
 
-def _mapped(column: Column, mapping: Mapping[str, str]) -> str | None:
+def mapped(column: Column, mapping: Mapping[str, str]) -> str | None:
+    """The heading that the user gave to a column."""
     names = {key(column.name), split_unit(column.name)[0] or None}
     return next((heading for name, heading in mapping.items() if key(name) in names), None)
 
@@ -65,7 +67,7 @@ def find_column(table: pd.DataFrame, column: Column, mapping: Mapping[str, str])
             f"Rename all but one{choose}.",
             code="ambiguous_column",
         )
-    if not found and (wanted := _mapped(column, mapping)) is not None:
+    if not found and (wanted := mapped(column, mapping)) is not None:
         raise InputError(
             f"it has no column {wanted!r}. {suggest(wanted, map(str, table.columns))}",
             code="missing_column",
@@ -86,21 +88,22 @@ def take_columns(
     A table from ``read_cells``, ``open_layer`` or ``open_points`` is read with its file's settings.
     """
     problems, taken, missing, origin = Problems(), {}, [], origin_of(table)
+    mapping = origin.mapping if mapping is None else mapping
     for column in columns:
         with problems.gather():
-            heading = find_column(table, column, mapping or {})
+            heading = find_column(table, column, mapping)
             if heading is not None:
-                context = Context(str(heading), origin, _unit(column, heading, origin))
-                taken[column.name] = _parse(table[heading], column, context)
+                origin.read(heading, column.name)
+                taken[column.name] = parse_column(table, heading, column)
             elif column.required:
                 missing.append(column.name)
-            elif meant := _misspelt(column, mapping or {}, columns):
+            elif meant := _misspelt(column, mapping, columns):
                 problems.add(
                     f"columns names {meant!r}. Did you mean {column.name!r}?",
                     code="bad_reading_option",
                 )
             else:
-                _note_near_miss(table, column, columns, mapping or {})
+                note_near_miss(table, column, columns, mapping)
     if missing:
         problems.add(
             f"it has no column {listed(map(repr, missing))}; its columns are "
@@ -112,7 +115,15 @@ def take_columns(
     return pd.DataFrame(taken, index=table.index)
 
 
-def _note_near_miss(
+def parse_column(table: pd.DataFrame, heading: str, column: Column) -> pd.Series:
+    """The cells under a heading, read as a column of the catalogue."""
+    origin = origin_of(table)
+    return _parse(
+        table[heading], column, Context(str(heading), origin, _unit(column, heading, origin))
+    )
+
+
+def note_near_miss(
     table: pd.DataFrame, column: Column, columns: Sequence[Column], mapping: Mapping[str, str]
 ) -> None:
     """An optional column must not be passed over in silence for a word too many in its heading."""
@@ -129,13 +140,13 @@ def _note_near_miss(
 
 
 def _misspelt(column: Column, mapping: Mapping[str, str], columns: Sequence[Column]) -> str | None:
-    spare = [name for name in mapping if all(_mapped(c, {name: ""}) is None for c in columns)]
+    spare = [name for name in mapping if all(mapped(c, {name: ""}) is None for c in columns)]
     return next(iter(difflib.get_close_matches(column.name, spare, 1, cutoff=0.8)), None)
 
 
 def _unit(column: Column, heading: object, origin: Origin) -> str | None:
     units = origin.source.units if origin.source else {}
-    unit = _mapped(column, units) or _mapped(Column(str(heading), "text"), units)
+    unit = mapped(column, units) or mapped(Column(str(heading), "text"), units)
     if unit and column.kind not in _WITH_UNITS:
         raise InputError(
             f"units names {heading!r}, which has no unit to convert. Remove it.",
@@ -146,8 +157,12 @@ def _unit(column: Column, heading: object, origin: Origin) -> str | None:
 
 def _parse(series: pd.Series, column: Column, context: Context) -> pd.Series:
     prepare, dtype = PARSERS[column.kind]
-    cells = [cell if isinstance(cell, Hashable) else str(cell) for cell in series.tolist()]
-    repeats = Counter(cells)
+    cells = series.tolist()
+    try:
+        repeats = Counter(cells)
+    except TypeError:  # a cell of a map layer may be a list
+        cells = [cell if isinstance(cell, Hashable) else str(cell) for cell in cells]
+        repeats = Counter(cells)
     filled = _filled(repeats, column, context)
     parser, values, rules = prepare(filled, context), {}, {}
     for cell in filled:
@@ -158,7 +173,7 @@ def _parse(series: pd.Series, column: Column, context: Context) -> pd.Series:
     parsed = [values.get(cell) for cell in cells]
 
     problems, wrong, empty = Problems(), dict[str, list[str]](), []
-    for row, cell, value in zip(series.index, cells, parsed, strict=True):
+    for row, cell, value in zip(series.index.tolist(), cells, parsed, strict=True):
         if cell in rules:
             wrong.setdefault(rules[cell], []).append(f"row {row} ({text_of(cell)[:40]!r})")
         elif value is None:
@@ -187,7 +202,8 @@ def _filled(repeats: Counter[Any], column: Column, context: Context) -> list[Any
     blank = [cell for cell in filled if is_blank(cell, in_text=is_text)]
     if column.kind == "tag":  # or every untagged fish would be a recapture of the first
         zeros = [cell for cell in filled if not text_of(cell).strip("0")]
-        most = max((repeats[cell] for cell in filled if cell not in zeros + blank), default=0)
+        empty = {*zeros, *blank}
+        most = max((repeats[cell] for cell in filled if cell not in empty), default=0)
         blank += zeros if sum(repeats[cell] for cell in zeros) > max(2 * most, 3) else []
     if blank and column.blanks:
         context.say(f"has {listed(repr(text_of(cell)) for cell in blank)}, read as empty.")

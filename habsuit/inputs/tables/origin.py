@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from habsuit.accounts import TableAccount
 from habsuit.errors import Notes
 from habsuit.inputs.source import Source
 
@@ -17,10 +18,21 @@ class Origin(str):
 
     source: Source | None = None
     notes: Notes | None = None
+    account: TableAccount | None = None
     decimal: str | None = "."  # the mark that the table's other numbers use, if that is known
 
     def __deepcopy__(self, memo: object) -> Origin:
         return self
+
+    @property
+    def mapping(self) -> dict[str, str]:
+        """The headings that the user gave to columns."""
+        return self.source.columns if self.source else {}
+
+    def read(self, heading: object, name: str) -> None:
+        """Put in the table's account what a column was read as."""
+        if self.account:
+            self.account.read(heading, name)
 
 
 def remember(

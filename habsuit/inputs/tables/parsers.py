@@ -33,6 +33,11 @@ _YES = ("1", "true", "t", "yes", "y", "p", "present", "presence", "detected")
 _NO = ("0", "false", "f", "no", "n", "a", "absent", "absence", "not detected")
 # 1,049 as Excel may show it, and 985.121012345678 as a PIT reader does
 _GROUPED_TAG = re.compile(r"[0-9]{1,3}([,. ][0-9]{3})+|[0-9]{3}[._ ][0-9]{12}")
+_HEX_TAG = re.compile(r"(?![0-9]+$)[0-9a-f]{3}[. ]?[0-9a-f]{10}")  # with or without its point
+# MD-1046, MD 1046 and MD01046 are one tag, as are 23-0046 and 23-46.
+_AFTER_PREFIX = re.compile(
+    r"(?<=[^\W\d_])[ _#-]*0*(?=[0-9]+$)|(?<=[^\W\d_])[ _#-]+(?=[0-9])|(?<=[0-9]-)0+(?=[0-9]+$)|^# ?"
+)
 _NO_TAG = re.compile(
     r"no|n|nt|(no|not|un)[ -]?tag(ged)?|unmarked|new|"
     r"(tag )?(lost|shed|missing|loss|scar)( tag)?|unread(able)?"
@@ -56,6 +61,8 @@ def _tags(cells: Sequence[Any], context: Context) -> Parser:
 
     def parse(cell: Any) -> str | None:
         text = plain(cell)
+        if isinstance(cell, str) and text.isascii() and text.isdigit():
+            return text.lstrip("0") or "0"
         if re.fullmatch(r"[0-9]([.,][0-9]+)?e\+[0-9]+", text) or (is_number(cell) and _cut(cell)):
             raise ValueError(
                 "the whole tag, but Excel has rounded it; format the column as text and paste the "
@@ -68,8 +75,9 @@ def _tags(cells: Sequence[Any], context: Context) -> Parser:
             text = re.sub("[^0-9]", "", text)
         if re.search(r"[0-9]\s*[(\[]", text):
             raise ValueError("the tag alone, with any remark in another column")
-        # MD-1046, MD 1046 and MD1046 are one tag.
-        return comparable(re.sub(r"(?<=[^\W\d_])[ _#-]+(?=[0-9])", "", text)).upper()
+        if _HEX_TAG.fullmatch(text):
+            return f"{text[:3]}.{text[-10:]}".upper()
+        return comparable(_AFTER_PREFIX.sub("", text)).upper()
 
     return parse
 

@@ -13,6 +13,7 @@ from habsuit.inputs import limits
 from habsuit.inputs.maps.formats import TABLES, WORKBOOKS, is_map, open_map
 from habsuit.inputs.source import Input, Source, as_source, label
 from habsuit.inputs.tables.cell_text import text_of
+from habsuit.inputs.tables.choices import accounted
 from habsuit.inputs.tables.columns import Column, candidates, take_columns
 from habsuit.inputs.tables.filter_and_join import filtered, joined
 from habsuit.inputs.tables.headings import key
@@ -29,7 +30,6 @@ __all__ = [
     "WORKBOOKS",
     "decode",
     "note_repeats",
-    "note_species",
     "read_cells",
     "read_table",
     "selected",
@@ -51,14 +51,13 @@ def read_table(
 
     Rows that repeat exactly are reported if they are dated, or if that is asked for.
     """
-    source = as_source(given)
     cells = read_cells(given, role, notes, columns=columns)
     with blame(label(given, role)):
-        table = take_columns(cells, columns, source.columns if source else None)
+        table = take_columns(cells, columns)
     if report_repeats or any(column.kind == "date" and column.name in table for column in columns):
         note_repeats(cells, label(given, role), notes)
     if not any(column.name == "species" for column in columns):
-        note_species(cells, label(given, role), notes)
+        _note_species(cells, label(given, role), notes)
     return table
 
 
@@ -88,12 +87,16 @@ def read_cells(
     shown = marks_shown(table.head(500).to_numpy(object).ravel())
     if shown:
         decimal = shown.pop() if len(shown) == 1 else None
-    return remember(table, name, source, notes, decimal)
+    return accounted(remember(table, name, source, notes, decimal), given, role, notes)
 
 
 def selected(table: pd.DataFrame, source: Source, name: str, notes: Notes) -> pd.DataFrame:
     """A file's table after its join and its filters."""
-    other = read_cells(source.join, "stations", notes) if source.join else None
+    other = None
+    if source.join:
+        accounts = dict(notes.tables)
+        other = read_cells(source.join, "stations", notes)
+        notes.tables = accounts  # its columns are accounted for with the table that they join
     with blame(name):
         if source.join and other is not None:
             table = joined(table, other, source.join, name, notes)
@@ -102,7 +105,7 @@ def selected(table: pd.DataFrame, source: Source, name: str, notes: Notes) -> pd
 
 def note_repeats(table: pd.DataFrame, name: str, notes: Notes) -> None:
     """Report rows that are the same in every column. Two fish can be, so none is dropped."""
-    again = table.index[table.astype(str).duplicated()]
+    again = table.index[table.astype(str).duplicated().to_numpy()]
     if len(again):
         notes.warn(
             f"{name}: {counted(len(again), 'row repeats', 'rows repeat')} an earlier one exactly "
@@ -111,7 +114,7 @@ def note_repeats(table: pd.DataFrame, name: str, notes: Notes) -> None:
         )
 
 
-def note_species(table: pd.DataFrame, name: str, notes: Notes) -> None:
+def _note_species(table: pd.DataFrame, name: str, notes: Notes) -> None:
     """Report several species in a table whose reader takes every row."""
     for at, heading in enumerate(table.columns):
         if key(heading) in ("species", "commonname"):

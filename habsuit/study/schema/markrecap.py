@@ -25,7 +25,7 @@ class MarkrecapSettings(Settings):
     models: Annotated[tuple[str, ...], BeforeValidator(_one_or_more)] = Field(
         default=(), examples=[["M0", "Mt", "Mh", "Mth"]]
     )
-    """Any of M0, Mt, Mb, Mh and Mth; or one of cjs, robust and barker-robust."""
+    """Any of M0, Mt, Mb, Mh and Mth; or cjs; or robust or barker-robust, with -M0 for c = p."""
     model_file: Source | None = Field(default=None, examples=["models.toml"])
     """Instead of models: a file of your own, written as formulas."""
     secondaries: tuple[int, ...] | None = Field(default=None, examples=[[3, 3, 2]])

@@ -8,6 +8,7 @@ from habsuit.abundance.estimate import Estimate
 from habsuit.errors import InputError, blame, concerning
 from habsuit.inputs.fish.encounter_log import LogOptions
 from habsuit.inputs.fish.model_file import read_candidates
+from habsuit.inputs.fish.selection import Selection
 from habsuit.markrecap.density import as_estimate, check_area, chosen_period
 from habsuit.markrecap.model_set import FittedModels, fit_model_set
 from habsuit.markrecap.schedule import Schedule
@@ -35,7 +36,9 @@ def prepare(plan: Plan) -> Work | None:
             section.histories,
             models,
             LogOptions(
-                section.occasions, section.harvest, section.stream, plan.study.adult_length_mm
+                section.occasions,
+                section.harvest,
+                Selection(plan.study.species, plan.study.adult_length_mm, section.stream),
             ),
             plan.notes,
             section.heterogeneity,

@@ -5,8 +5,8 @@ from __future__ import annotations
 import pandas as pd
 
 from habsuit.errors import InputError
-from habsuit.inputs.fish.catches import Target
 from habsuit.inputs.fish.field_survey import SurveyFiles, read_field_survey
+from habsuit.inputs.fish.selection import Selection
 from habsuit.occurrence.findings import Findings
 from habsuit.occurrence.habitat_use import find_occurrence
 from habsuit.outputs.files.filenames import file_stems
@@ -27,7 +27,7 @@ def prepare(plan: Plan) -> Work | None:
             code="sites_used",
             about="occurrence.use",
         )
-    target, snap_m = Target(study.species, study.adult_length_mm), study.channel.point_snap_m
+    target, snap_m = Selection(study.species, study.adult_length_mm), study.channel.point_snap_m
     try:
         survey = read_field_survey(
             files, target, geography, study.occurrence, snap_m, study.seed, notes

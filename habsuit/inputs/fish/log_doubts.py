@@ -1,0 +1,127 @@
+"""The unused columns of a log that may say who a fish is, or what became of it."""
+
+from __future__ import annotations
+
+import re
+from functools import partial
+
+import pandas as pd
+
+from habsuit.inputs.fish.log_rows import LogRows, Purpose
+from habsuit.inputs.fish.outcomes import DEATH_IN_NOTES
+from habsuit.inputs.fish.selection import Selection
+from habsuit.inputs.fish.tag_columns import matches_tags
+from habsuit.inputs.tables import vocabulary as words
+from habsuit.inputs.tables.cell_text import is_blank
+from habsuit.inputs.tables.doubts import Doubt, Judge, Topic, question_unused
+from habsuit.inputs.tables.values import Values
+from habsuit.wording import counted
+
+_RETAGGED = re.compile(
+    r"\b(re-?tagged|(old|previous|prior|new|second|2nd) (pit |floy )?tag|replace[sd]|formerly|"
+    r"was (tag )?#? ?[a-z]*[0-9]{3})",
+    re.IGNORECASE,
+)
+_RECAPTURED = re.compile(r"\b(recap\w*|clipped)\b", re.IGNORECASE)
+
+
+def question_log(
+    rows: LogRows, fish: pd.Series, wanted: Selection, purpose: Purpose, has_places: bool
+) -> None:
+    table, topics = rows.table, dict[Topic, str | None]()
+    judges: list[Judge] = []
+    if purpose == "histories":
+        topics |= {"deaths": "fate", "marks": "second_tag" if rows.tags else "recapture"}
+        judges = [
+            partial(_in_notes, rows),
+            partial(_like_tags, rows, fish),
+            partial(_another_date, rows),
+        ]
+        if "stream" not in table and not has_places:
+            topics["place"] = "stream"
+    if purpose == "harvest":
+        question_unused(rows.finder.cells, {"deaths": "fate"}, values=rows.finder.values)
+        return
+    if "species" not in table:
+        topics["species"] = "species"
+    if wanted.min_length_mm and (
+        "length_mm" not in table or table["length_mm"].isna().mean() > 0.1
+    ):
+        topics["length"] = "length_mm"
+    if not {"count", "present"} & rows.headings.keys():
+        topics["count"] = "count"
+    account = rows.finder.origin.account
+    if purpose != "sites" and not (account and account.species_in == "columns"):
+        topics["codes"] = None
+    question_unused(
+        rows.finder.cells,
+        topics,
+        values=rows.finder.values,
+        judges=judges,
+        harmless=partial(_adds_nothing, table),
+    )
+
+
+def _in_notes(rows: LogRows, column: Values) -> Doubt | None:
+    if column.is_number or column.is_date or column.tokens & words.PLACE:
+        return None
+    texts = {cell: n for cell, n in column.repeats.items() if isinstance(cell, str)}
+    has_marks = rows.tags or "recapture" in rows.table
+    for pattern, meaning, name in (
+        (DEATH_IN_NOTES, "those fish died", "remarks"),
+        (_RETAGGED, "those fish had another tag, which belongs in a column old_tag", None),
+        *([] if has_marks else [(_RECAPTURED, "those fish were marked", "recapture")]),
+    ):
+        if found := [text for text in texts if pattern.search(text)]:
+            where = counted(sum(texts[text] for text in found), "row")
+            return Doubt(f"has {found[0][:40]!r} or the like in {where}, as if {meaning}", name)
+    return None
+
+
+def _like_tags(rows: LogRows, fish: pd.Series, column: Values) -> Doubt | None:
+    if column.tokens & (words.ORDINARY | words.LENGTH | words.PLACE) or column.is_date:
+        return None
+    if any(matches_tags(column, rows.finder.values[one.heading]) for one in rows.tags):
+        return Doubt(f"has values that match tags ({column.quoted()})", "recapture_tag")
+    if not column.tokens & words.REMARKS and _follows_fish(rows.table, fish, column):
+        name = "second_tag" if rows.tags else "tag"
+        return Doubt(f"has values that come back as tags do ({column.quoted()})", name)
+    return None
+
+
+def _follows_fish(table: pd.DataFrame, fish: pd.Series, column: Values) -> bool:
+    """Whether a column of many values ties rows of different days that the tags do not."""
+    if "date" not in table or not 0.2 * column.filled < column.distinct < column.filled:
+        return False
+    if column.distinct < 5 or (column.is_number and not column.is_whole):
+        return False
+    own = pd.DataFrame(
+        {"value": column.cells.astype(str).array, "date": table["date"], "fish": fish}
+    )
+    blanks = [str(cell) for cell in column.repeats.index[:50] if is_blank(cell)]
+    own = own[column.cells.notna().to_numpy() & ~own["value"].isin(blanks)]
+    if own.duplicated(["value", "date"]).mean() > 0.1:
+        return False
+    ties_more = own.duplicated("value") & (own["fish"].isna() | ~own.duplicated(["value", "fish"]))
+    again = own["fish"].notna() & own.duplicated("fish")
+    agrees = own.duplicated(["value", "fish"])[again]
+    is_named = bool(column.tokens & words.FISH_ID) or not column.is_whole
+    return bool(ties_more.any() and (agrees.mean() > 0.8 if len(agrees) else is_named))
+
+
+def _another_date(rows: LogRows, column: Values) -> Doubt | None:
+    if column.is_date and column.filled < len(column.cells) and not column.tokens & words.CLERICAL:
+        return Doubt(
+            f"has dates for some fish ({column.quoted()}), as if of a recapture or a death, which "
+            'would be read under the heading "Recapture date" or "Harvest date"'
+        )
+    return None
+
+
+def _adds_nothing(table: pd.DataFrame, column: Values) -> bool:
+    """Whether a column only says again which species or stream a row is of."""
+    codes = pd.Series(column.cells.astype(str).array)
+    return any(
+        codes.groupby(table[name], dropna=False).nunique(dropna=False).max() == 1
+        for name in table.columns.intersection(["species", "stream"])
+    )

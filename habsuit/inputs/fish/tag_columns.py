@@ -1,0 +1,168 @@
+"""The columns of a log that hold tags, and which of their cells are tags at all."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+from habsuit.errors import InputError
+from habsuit.inputs.fish.column_finder import ColumnFinder
+from habsuit.inputs.tables import catalogue
+from habsuit.inputs.tables import vocabulary as words
+from habsuit.inputs.tables.cell_text import text_of
+from habsuit.inputs.tables.values import Values
+from habsuit.names import loose
+from habsuit.wording import counted, listed
+
+_SUCCESSIVE = words.AGAIN | words.EARLIER | words.REPLACED
+# All that the heading of a column of tags may say. "Tag size" or "Tag lot" is something else.
+_OF_TAGS = (words.TAG | _SUCCESSIVE | words.FILLER | words.FISH_ID) - {"type"} | words.word_set(
+    "left right l r a b first second third primary secondary double other internal dec decimal "
+    "radio acoustic vi bar serial tagging release"
+)
+_COLOURS = words.word_set(
+    "yellow orange red green blue white pink purple black grey gray brown clear silver gold"
+)
+_DIGIT = re.compile("[0-9]")
+_REMARK = re.compile(r"^[<>]|\b(NO|NOT|TOO|UNDER|LOST|SHED|SMALL|UNTAGGED)(\b|[0-9])")
+_TWO_TAGS = re.compile(r" ?(?:[/;&+,]| AND) ?")
+_PLACEHOLDER_REPEATS = 4  # in one survey, where no real tag is entered so often
+
+
+@dataclass(frozen=True)
+class TagColumn:
+    heading: str
+    tags: pd.Series
+
+    @property
+    def kind(self) -> str | None:
+        said = words.tokens(self.heading)
+        return "PIT" if said & words.PIT else "external" if said & words.EXTERNAL else None
+
+    @property
+    def is_successive(self) -> bool:
+        """Whether it holds a tag from before or after, and not one that is worn alongside."""
+        return bool(words.tokens(self.heading) & _SUCCESSIVE)
+
+
+def _holds_tags(column: Values) -> bool:
+    return not column.is_flag and not column.is_date and column.mostly(_DIGIT.search, 0.3)
+
+
+def find_tags(finder: ColumnFinder) -> list[str]:
+    """The headings of all the columns of tags."""
+
+    def is_headed_so(column: Values) -> bool:
+        is_varied = column.distinct > 3 or not column.is_whole or max(map(len, column.words)) > 1
+        is_named = column.tokens & words.TAG and column.tokens <= _OF_TAGS
+        return bool(is_named and is_varied and _holds_tags(column))
+
+    def is_fish_id(column: Values) -> bool:
+        named = words.FISH_ID | words.FILLER | words.MARK
+        is_named = (
+            column.tokens & (words.FISH_ID | words.MARK | {"fish"}) and column.tokens <= named
+        )
+        is_number = column.is_tally or (column.is_codes and len(column.cells) > 50)
+        is_sure = loose(column.heading).replace(" ", "_") in ("fish_id", "fishid")
+        is_tag = _holds_tags(column) and not is_number and column.distinct < column.filled
+        return bool(is_sure or (is_named and is_tag and not column.tokens & words.NUMBER - {"no"}))
+
+    found = [
+        finder.listed(catalogue.TAG, lambda column: not column.is_flag or len(column.words) < 2),
+        finder.chosen(catalogue.SECOND_TAG),
+        finder.listed(catalogue.RECAPTURE_TAG, lambda column: not column.is_flag),
+    ]
+    headings = [heading for heading in found if heading]
+    for heading in finder.free(is_headed_so):
+        column = catalogue.SECOND_TAG if headings else catalogue.TAG
+        is_earlier = words.tokens(heading) & (words.AGAIN | words.EARLIER)
+        headings.append(finder.guess(heading, catalogue.RECAPTURE_TAG if is_earlier else column))
+    if not headings:
+        return [*filter(None, [finder.guessed(catalogue.TAG, is_fish_id)])]
+    for heading in finder.free(
+        lambda column: (
+            column.tokens & _SUCCESSIVE
+            and column.tokens <= _OF_TAGS
+            and any(matches_tags(column, finder.values[other]) for other in headings)
+        )
+    ):
+        headings.append(finder.guess(heading, catalogue.RECAPTURE_TAG))
+    return headings
+
+
+def matches_tags(column: Values, tags: Values) -> bool:
+    """Whether most of a column's values are among the tags, and are not just small numbers."""
+    if column.is_tally or (column.is_whole and max(map(len, column.words)) < 2):
+        return False
+    if column.is_serial and column.filled == len(column.cells):
+        return False
+    return not column.is_flag and column.mostly(tags.everything.__contains__, 0.7)
+
+
+def find_tag_colour(finder: ColumnFinder) -> str | None:
+    def is_headed_so(column: Values) -> bool:
+        rest = column.tokens - words.COLOUR - words.TAG - words.FILLER
+        is_colours = column.mostly(_COLOURS.__contains__)
+        is_named = column.tokens & words.COLOUR and (column.tokens & words.TAG or is_colours)
+        return not rest and bool(is_named or (column.tokens & words.TAG and is_colours))
+
+    return finder.listed(catalogue.TAG_COLOUR) or finder.guessed(catalogue.TAG_COLOUR, is_headed_so)
+
+
+def read_tag_colours(finder: ColumnFinder, heading: str) -> pd.Series:
+    """Colours, with "Y" and "yel" as yellow if they can be no other colour of the column."""
+    colours = finder.parse(heading, catalogue.TAG_COLOUR)
+    spelt = {name: loose(name).replace("gray", "grey") for name in colours.dropna().unique()}
+    full = set(spelt.values()) & _COLOURS
+
+    def in_full(short: str) -> str:
+        pattern = ".*".join(map(re.escape, short.rstrip(".")[:20]))
+        fitting = [colour for colour in full if re.match(pattern, colour)]
+        return fitting[0] if len(fitting) == 1 and short not in full else short
+
+    return colours.map({name: in_full(short) for name, short in spelt.items()})
+
+
+def read_tags(finder: ColumnFinder, heading: str, survey: pd.Series) -> TagColumn:
+    """A column's tags, less the words that stand in for one. ``survey`` numbers the captures."""
+    tags = finder.parse(heading, catalogue.TAG).reset_index(drop=True)
+    distinct = tags.dropna().unique().tolist()
+    _refuse_two_in_a_cell(distinct, heading)
+    repeats = tags.groupby([tags, survey]).size()
+    most = max(_PLACEHOLDER_REPEATS, 3 * repeats.median()) if len(repeats) else 0
+    false = {*_words_among(distinct), *repeats.index[repeats >= most].get_level_values(0)}
+    if len(rows := tags.index[tags.isin(false)]):
+        cells = finder.cells[heading].iloc[rows]
+        finder.say(
+            f"{heading!r} has {listed(map(repr, dict.fromkeys(map(text_of, cells))), 6)}, which "
+            f"was taken to mean no tag, in {counted(len(rows), 'row')} ({listed(cells.index, 5)}).",
+            code="word_as_tag",
+            warn=True,
+        )
+    return TagColumn(heading, tags.mask(tags.isin(false)))
+
+
+def _words_among(tags: list[str]) -> list[str]:
+    """Remarks, and words that are unlike the tags beside them."""
+    texts = [tag for tag in tags if not tag.isdigit()]
+    words_ = [tag for tag in texts if not _DIGIT.search(tag)]
+    remarks = [tag for tag in texts if _REMARK.search(tag)]
+    if len(words_) > max(len(tags) / 2, 5) or len(words_) == len(tags):  # the tags are letters
+        return remarks
+    # Where letters may stand anywhere in a tag, some tags have no digit by chance.
+    lettered = {len(tag) for tag in texts if tag[-1].isalpha() and _DIGIT.search(tag)}
+    return remarks + [word for word in words_ if len(word) not in lettered or " " in word]
+
+
+def _refuse_two_in_a_cell(tags: list[str], heading: str) -> None:
+    known = set(tags)
+    for tag in (tag for tag in tags if not tag.isalnum()):
+        parts = _TWO_TAGS.split(tag)
+        if len(parts) > 1 and all(map(_DIGIT.search, parts)) and known & set(parts):
+            raise InputError(
+                f"{heading!r} has {tag!r}, which seems to be two tags. Put the second in a column "
+                "headed second_tag.",
+                code="two_tags",
+            )
