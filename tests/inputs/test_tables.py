@@ -12,8 +12,9 @@ from pandas.testing import assert_frame_equal
 from habsuit import InputError
 from habsuit.errors import Notes
 from habsuit.inputs import limits
-from habsuit.inputs.fish.periods import STREAM, read_periods
+from habsuit.inputs.fish.periods import read_periods
 from habsuit.inputs.source import Source
+from habsuit.inputs.tables.catalogue import NAMED_STREAM as STREAM
 from habsuit.inputs.tables.columns import Column
 from habsuit.inputs.tables.reader import read_cells, read_table
 

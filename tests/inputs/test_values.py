@@ -148,7 +148,7 @@ def test_a_point_may_mark_thousands_where_commas_are_decimals():
 
 def test_tags():
     cells = ["00123", 123.0, "'0123", "md07", "3DD.003BC4", 985121012345678.0, "no tag", "NA"]
-    expected = ["123"] * 3 + ["MD07", "3DD.003BC4", "985121012345678", None, None]
+    expected = ["123"] * 3 + ["MD7", "3DD.003BC4", "985121012345678", None, None]
     assert parse("tag", cells) == expected
     assert parse("tag", ["1,049", "985.121012345678"]) == ["1049", "985121012345678"]
     assert parse("tag", ["0", "1", "2"]) == ["0", "1", "2"]

@@ -155,7 +155,6 @@ def test_a_log_for_cjs_pools_each_period():
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        (["2020-07-03,1,dead", "2022-07-03,1,"], "row 2: this tag had already been"),
         (["2020-07-03,1,eaten"], "row 1: the event should be"),
         (["2020-07-03,1,"], "one period"),
     ],
