@@ -49,7 +49,7 @@ def check_study(path: Path) -> Checked:
         require_files(study)
     files = study.inputs
     draft = draft_geography(
-        files.water, files.mouths, files.sav, files.reaches, study.channel, notes
+        files.water, files.mouths, files.sav, files.reaches, study.channel, notes, files.guides()
     )
     with problems.gather():
         draft.problems.raise_any()
