@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+from habsuit.wording import counted
 
 NOT_USED = "not used"
 
@@ -58,6 +60,18 @@ class TableAccount:
             "species_in": self.species_in,
             "counts": self.counts or None,
         }
+
+
+def understood(counts: Mapping[str, int]) -> str:
+    """A log's totals in words."""
+    if "fish" not in counts:
+        return counted(counts["captures"], "fish", "fish")
+    return (
+        f"{counted(counts['captures'], 'capture')} of {counted(counts['fish'], 'fish', 'fish')} "
+        f"({counts['untagged']:,} with no tag), with {counted(counts['recaptures'], 'recapture')}, "
+        f"{counts['killed']:,} killed, {counts['reported_dead']:,} reported dead and "
+        f"{counted(counts['seen'], 'sighting')}"
+    )
 
 
 def documents(accounts: Iterable[TableAccount]) -> list[dict[str, Any]]:

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from habsuit.accounts import documents
 from habsuit.api.base import call_progress
 from habsuit.errors import InputError, Notes, Problem
 from habsuit.outputs.render.blocks import Table
+from habsuit.outputs.sections.record import account_tables
 from habsuit.study.check import Checked, check_study
 from habsuit.units import hectares
 from habsuit.wording import number, rounded
@@ -23,7 +25,8 @@ class CheckResult:
 
     def tables(self) -> list[Table]:
         rows = [[name, rounded(ha), number(m, 0)] for name, ha, m in self._tributaries()]
-        return [Table("", ["Tributary", "Water (ha)", "Mouth (m)"], rows)] if rows else []
+        tributaries = [Table("", ["Tributary", "Water (ha)", "Mouth (m)"], rows)] if rows else []
+        return tributaries + account_tables(documents(self.notes.tables.values()))
 
     def document(self) -> dict[str, Any]:
         keys = "tributary", "water_ha", "mouth_m"
@@ -32,6 +35,7 @@ class CheckResult:
             "problems": self.problems,
             "notes": [str(note) for note in self.notes if note.level == "info"],
             "tributaries": [dict(zip(keys, row, strict=True)) for row in self._tributaries()],
+            "tables": documents(self.notes.tables.values()),
             "map": str(self.picture) if self.picture else None,
         }
 

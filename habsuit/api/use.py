@@ -19,7 +19,7 @@ from habsuit.inputs.fish.field_survey import SurveyFiles, read_field_survey
 from habsuit.inputs.fish.selection import Selection
 from habsuit.inputs.maps.geography import read_geography
 from habsuit.inputs.maps.layers import read_layer
-from habsuit.inputs.source import Input
+from habsuit.inputs.source import Input, Layers
 from habsuit.inputs.tables.choices import with_choices
 from habsuit.names import suggest
 from habsuit.occurrence.criteria_scores import lie_in
@@ -121,15 +121,15 @@ class HabitatUseResult(Result):
 
 
 def habitat_use(
-    water: Input,
-    mouths: Input,
+    water: Layers,
+    mouths: Layers | None = None,
     *,
     captures: Input | None = None,
     tracks: Input | None = None,
     sites: Input | None = None,
-    sav: Input | None = None,
-    reaches: Input | None = None,
-    shoreline: Input | None = None,
+    sav: Layers | None = None,
+    reaches: Layers | None = None,
+    shoreline: Layers | None = None,
     soundings: Input | None = None,
     species: str = "",
     adult_length_mm: float = 300.0,

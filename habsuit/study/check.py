@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from pyproj import CRS
@@ -86,28 +87,28 @@ def _look_further(
 def _readers(
     study: Study, draft: Draft, notes: Notes
 ) -> list[tuple[str, Callable[[Source], object]]]:
-    def points(source: Source) -> None:
-        layer = open_points(source, "points", notes, map_crs=draft.map_crs, crs=draft.crs)
+    def points(role: str, source: Source) -> None:
+        layer = open_points(source, role, notes, map_crs=draft.map_crs, crs=draft.crs)
         if draft.river and draft.crs and source is not study.inputs.soundings:
-            name, snap_m = label(source, "points"), study.channel.point_snap_m
+            name, snap_m = label(source, role), study.channel.point_snap_m
             with blame(name):
                 located = reproject(layer.geometry, draft.crs)
             place_points(located, draft.river, snap_m, notes, label=name)
 
+    def log(source: Source) -> None:
+        counts.read_log(source, study.species, study.adult_length_mm, notes)
+
     return [
-        ("periods", lambda source: read_periods(source, notes)),
-        (
-            "captures",
-            lambda source: counts.read_log(source, study.species, study.adult_length_mm, notes),
-        ),
+        ("periods", lambda source: read_periods(source, notes, study.species)),
+        ("captures", log),
         ("harvest", lambda source: counts.read_harvest(source, notes)),
-        ("effort", lambda source: counts.read_effort(source, notes)),
+        ("effort", lambda source: counts.read_effort(source, notes, species=study.species)),
         (
             "census",
             lambda source: abundance.census_estimates(source, study.abundance.census_method, notes),
         ),
         ("removals", lambda source: abundance.removal_estimates(source, notes)),
-        *((role, points) for role in ("captures", "sites", "soundings")),
+        *((role, partial(points, role)) for role in ("captures", "sites", "soundings")),
         ("tracks", lambda source: open_layer(source, "tracks", notes, shapes=["line"])),
         ("shoreline", lambda s: open_layer(s, "shoreline", notes, shapes=["line", "polygon"])),
     ]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from habsuit.abundance.tally import tally
+from habsuit.accounts import understood
 from habsuit.errors import InputError, Notes, blame
 from habsuit.inputs import limits
 from habsuit.inputs.fish import life_checks
@@ -169,31 +170,13 @@ def _of_one_stream(
 
 def _record(rows: LogRows, log: pd.DataFrame, purpose: Purpose) -> None:
     """Put in the account, and say, how many fish the log was understood to hold."""
-    finder, table = rows.finder, rows.table
-    if (account := finder.origin.account) is None:
+    if (account := rows.finder.origin.account) is None:
         return
-    record_species(rows)
-    is_sample = purpose == "sites" or (not rows.tags and (table["count"] == 0).any())
-    account.row_is = account.row_is or ("sample" if is_sample else "fish")
     if purpose == "histories" and "date" in log:
-        n = account.counts = tally(log[~log["is_stray"]])
-        finder.say(
-            f"it was read as {counted(n['captures'], 'capture')} of "
-            f"{counted(n['fish'], 'fish', 'fish')} ({n['untagged']:,} with no tag), with "
-            f"{counted(n['recaptures'], 'recapture')}, {n['killed']:,} killed, "
-            f"{n['reported_dead']:,} reported dead and {counted(n['seen'], 'sighting')}.",
-            code="log_understood",
-        )
+        account.counts = tally(log[~log["is_stray"]])
+        rows.finder.say(f"it was read as {understood(account.counts)}.", code="log_understood")
     elif not account.counts:
         account.counts = {"captures": int(log["count"][is_handled(log)].sum())}
-
-
-def record_species(rows: LogRows) -> None:
-    account = rows.finder.origin.account
-    if account and "species" in rows.headings:
-        totals = rows.table.groupby("species")["count"].sum().sort_values(ascending=False)
-        account.species = {str(name): int(total) for name, total in totals.items()}
-        account.species_in = "rows"
 
 
 def each_fish(log: pd.DataFrame) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from habsuit.inputs.fish.selection import Selection
 from habsuit.inputs.fish.sites import extra_columns
 from habsuit.inputs.maps.fieldwork import read_shoreline, read_soundings, read_tracks
 from habsuit.inputs.maps.geography import Geography
-from habsuit.inputs.source import Input, label
+from habsuit.inputs.source import Input, Layers, label
 from habsuit.inputs.tables.catalogue import DEPTH
 from habsuit.inputs.tables.columns import Column
 from habsuit.names import loose
@@ -42,7 +42,7 @@ class SurveyFiles:
     catches: Input
     recorded: bool  # whether the catches are samples with their zeros, and not captures
     tracks: Input | None
-    shoreline: Input | None
+    shoreline: Layers | None
     soundings: Input | None
     has_sav: bool
 

@@ -168,6 +168,6 @@ def _with_whole_date(cells: pd.DataFrame, origin: Origin) -> pd.DataFrame:
 
 def _say_layout(origin: Origin, row_is: str) -> None:
     if origin.account:
-        origin.account.row_is = "tagged fish"
+        origin.account.row_is = "history"
     if origin.notes is not None:
         origin.notes.info(f"{origin}: each row was read as {row_is}.", code="layout_recognised")

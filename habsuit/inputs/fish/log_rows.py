@@ -55,6 +55,7 @@ def read_rows(
     reader.read_length()
     if purpose != "harvest":
         reader.read_count()
+    reader.record()
     reader.problems.raise_any()
     if "outcome" not in table:
         table["outcome"] = outcomes.Outcome.UNSTATED
@@ -86,6 +87,18 @@ class _Reader:
 
         if heading:
             self._attempt(heading, column, read, is_vital=is_vital)
+
+    def record(self) -> None:
+        """Put in the account what a row is, and the species, before one has to be chosen."""
+        if (account := self.finder.origin.account) is None:
+            return
+        if "species" in self.rows.headings:
+            account.species = self.table["species"].value_counts().to_dict()
+            account.species_in = "rows"
+        has_zeros = "count" in self.table and (self.table["count"] == 0).any()
+        is_sample = self.purpose == "sites" or (has_zeros and not self.rows.tags)
+        row_is = "report" if self.purpose == "harvest" else "sample" if is_sample else "fish"
+        account.row_is = account.row_is or row_is
 
     def read_date(self) -> None:
         column = replace(catalogue.DATE, blanks=not self.is_for_histories)
@@ -198,8 +211,8 @@ class _Reader:
         present = finder.listed(catalogue.PRESENT) or finder.guessed(
             catalogue.PRESENT, _says_caught
         )
-        if not count and not present and not self.rows.tags and "length_mm" not in table:
-            count = self._species_column()
+        if not self.rows.tags and not {"length_mm", "species"} & set(table):
+            count = self._species_column(count or present) or count
         self._parse(count, replace(catalogue.COUNT, blanks=not is_sites))
         self._parse(present, replace(catalogue.PRESENT, blanks=count is not None))
         if is_sites and not count and not present:
@@ -218,16 +231,21 @@ class _Reader:
         if "present" in table:
             table["count"] *= table.pop("present").fillna(True).astype("int64")
 
-    def _species_column(self) -> str | None:
+    def _species_column(self, counted_in: str | None) -> str | None:
+        """In a table with a column for each species, the one to count, unless that is settled."""
         species = self.wanted.species
-        if "species" in self.table or not (found := samples.species_columns(self.finder, species)):
+        if not (found := samples.species_columns(self.finder, species)):
+            return None
+        if counted_in:
+            if self.finder.chosen(catalogue.COUNT):
+                samples.record_species_columns(self.finder, [counted_in, *found])
             return None
         samples.record_species_columns(self.finder, found)
         if self.purpose in ("histories", "captures"):
             raise samples.not_a_log(found, species)
         if len(own := [heading for heading in found if samples.is_for(heading, species)]) != 1:
             raise samples.no_species_column(found, species)
-        self.table["species"] = species
+        self.table["species"] = species  # so that it counts as selected
         return self.finder.guess(own[0], catalogue.COUNT)
 
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
 from habsuit.errors import InputError, Notes
 from habsuit.inputs.maps.geography import Geography
-from habsuit.inputs.maps.layers import Shape, open_layer, read_layer, tidy_layer
+from habsuit.inputs.maps.layers import Shape, open_layer, read_each, read_layer, tidy_layer
 from habsuit.inputs.maps.points import read_points
-from habsuit.inputs.source import Input, label
+from habsuit.inputs.source import Input, Layers, label
 from habsuit.inputs.tables.catalogue import DEPTH
 from habsuit.inputs.tables.columns import Column
 from habsuit.names import loose
@@ -31,7 +32,7 @@ def read_tracks(given: Input, geography: Geography, notes: Notes) -> Geometries:
 
 
 def read_shoreline(
-    given: Input,
+    given: Layers,
     types: Mapping[str, Sequence[str]],
     within_m: float,
     geography: Geography,
@@ -39,8 +40,12 @@ def read_shoreline(
 ) -> dict[str, Geometry]:
     """The lines or polygons of each kind of shore. ``types`` gives each kind's names."""
     name, crs = label(given, "shoreline"), geography.crs
-    layer = open_layer(given, "shoreline", notes, shapes=_SHAPES)
-    layer = tidy_layer(layer, given, "shoreline", _SHAPES, notes, columns=[_TYPE], crs=crs)
+
+    def read(one: Input) -> gpd.GeoDataFrame:
+        layer = open_layer(one, "shoreline", notes, shapes=_SHAPES)
+        return tidy_layer(layer, one, "shoreline", _SHAPES, notes, columns=[_TYPE], crs=crs)
+
+    layer = read_each(given, read, notes)
     shapes, named = layer.geometry.to_numpy(), layer["type"].fillna("").map(loose)
     _require_near(shapes, geography, within_m, name)
     kinds = {kind: named.isin(map(loose, names)).to_numpy(bool) for kind, names in types.items()}

@@ -1,11 +1,15 @@
-"""Report section: what is needed to repeat the run."""
+"""Report section: what is needed to repeat the run, and how its tables were read."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from pathlib import PureWindowsPath
+from typing import Any
 
+from habsuit.accounts import understood
 from habsuit.outputs.render.blocks import Paragraph, Section, Table
 from habsuit.outputs.results import Results
+from habsuit.wording import counted
 
 
 def section(results: Results) -> Section:
@@ -25,7 +29,26 @@ def section(results: Results) -> Section:
         f"Computed by habsuit {own} with random seed {results.seed}, using {libraries}. Every "
         "setting and the full checksums are in results.json."
     )
-    return Section("Inputs and versions", [inputs, Paragraph(text)])
+    accounts = account_tables(results.totals.get("tables_read", []))
+    return Section("Inputs and versions", [inputs, *accounts, Paragraph(text)])
+
+
+def account_tables(accounts: Iterable[Mapping[str, Any]]) -> list[Table]:
+    """For each table that was read, what became of its columns."""
+    return [
+        Table(
+            f"How {one['file']} was read as {one['input']}: {counted(one['rows'], 'row')}"
+            + (f", holding {understood(one['counts'])}." if one["counts"] else "."),
+            ["Column", "Read as"],
+            [[c["heading"], _use(c)] for c in one["columns"]],
+            text_columns=2,
+        )
+        for one in accounts
+    ]
+
+
+def _use(column: Mapping[str, Any]) -> str:
+    return f"{column['read_as']}. {column['doubt']}" if column["doubt"] else column["read_as"]
 
 
 def file_name(path: object) -> str:
