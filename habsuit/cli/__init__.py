@@ -31,6 +31,7 @@ for command in (
     study.demo,
     study.init,
     check.check,
+    check.columns,
     study.run,
     study.report,
     habitat.habitat,
