@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from habsuit.accounts import documents
 from habsuit.errors import InputError, Notes, Problems, concerning
 from habsuit.inputs.maps.geography import read_geography
 from habsuit.outputs.files.folder import output_folder
@@ -13,7 +14,7 @@ from habsuit.outputs.sections.summary import headline
 from habsuit.progress import Progress, silently
 from habsuit.study.cache import Cache
 from habsuit.study.context import Plan, Run, Step, Work
-from habsuit.study.schema.study import Study
+from habsuit.study.schema.study import Inputs, Study
 from habsuit.study.steps import abundance, capture, habitat, markrecap, occurrence
 from habsuit.study.workers import Workers
 
@@ -31,7 +32,8 @@ _WRONG_FOLDER = "foreign_files", "overwrites_input"
 def require_files(study: Study) -> None:
     problems = Problems()
     for place, source in study.sources().items():
-        with problems.gather(place if "." in place else f"inputs.{place}"):
+        role = place.split(".")[0]
+        with problems.gather(f"inputs.{role}" if role in Inputs.model_fields else place):
             source.existing()
     problems.raise_any()
 
@@ -44,7 +46,13 @@ def prepare(study: Study, notes: Notes) -> tuple[Plan, dict[str, Work]]:
     with problems.gather():
         files = study.inputs
         geography = read_geography(
-            files.water, files.mouths, files.sav, files.reaches, study.channel, notes
+            files.water,
+            files.mouths,
+            files.sav,
+            files.reaches,
+            study.channel,
+            notes,
+            files.guides(),
         )
     problems.raise_any()
     plan, works = Plan(study, geography, notes), {}
@@ -80,6 +88,7 @@ def run_study(
         notes=notes,
         versions=current_versions(),
     )
+    results.totals["tables_read"] = documents(notes.tables.values())
     with output_folder(out, study.files()) as folder:
         run = Run(results, folder, progress, Cache(folder.cache), workers or Workers())
         for name, work in works.items():
