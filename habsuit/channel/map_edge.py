@@ -16,40 +16,53 @@ from habsuit.units import Bools, Floats, Geometry
 STRAY_M = 1.5  # a straight edge strays this far when coordinates are rounded to 5 decimal degrees
 _CORNER = np.radians(24)  # more than the steps of a GIS buffer, which are 22.5° at the coarsest
 _BLUNT = np.radians(60)  # the two ends of an edge together turn at least this far
-_LONG = 4.0  # times the outline's median segment
+_LONG = 3.0  # an edge is at least this many times the outline's median segment
+_VERY_LONG = 10.0  # one segment this many times the median is ruled, however it meets the shore
 _EVEN = 0.03  # the steps of an arc differ by less than this share
 _BOW = 0.002  # of its length: how far reprojection may bow an edge in from the convex hull
 _MOSTLY_RULED = 0.9  # a shape that is all rule and compass has no shore to tell an edge from
 _FEWEST_SEGMENTS = 20  # nor has one with fewer segments than this
+_OPEN_SHARE, _OPEN_M = 0.15, 80.0  # water narrower than both, beside a long line, is a ditch
 _GAPS_M = (20.0, 50.0, 100.0)  # water this far beyond a blunt end makes it a bridge or a dam
 
 
 def map_edge(body: Geometry, water: Geometry) -> Geometry:
     """The lines along which one polygon of some water seems to have been clipped."""
     ring = shapely.orient_polygons(shapely.Polygon(body.exterior)).exterior
-    segments = segments_of(shapely.simplify(shapely.Polygon(ring), STRAY_M).exterior)
+    segments = _straight_stretches(body)
     if len(segments) < _FEWEST_SEGMENTS:
         return shapely.MultiLineString()
-    long_m, turns = _LONG * np.median(lengths(segments)), _turns(segments)
+    usual_m, turns = usual_segment_m(body), _turns(segments)
     hull, arcs = ring.convex_hull.exterior, shapely.multipoints(_arc_vertices(segments_of(ring)))
     shapely.prepare([hull, arcs, water])
     edges = []
     for run in _smooth_runs(turns):
         sizes, corners = lengths(segments[run]), turns[[run[0], (run[-1] + 1) % len(turns)]]
-        if sizes.sum() < long_m:
+        if sizes.sum() < _LONG * usual_m:
             continue
         line = shapely.LineString([*segments[run, 0], segments[run[-1], 1]])
         longest = segments[run[sizes.argmax()]]
         is_arc = corners.max() > _CORNER and arcs.dwithin(line, STRAY_M)
-        is_ruled = (
-            sizes.max() >= long_m
-            and corners.sum() >= _BLUNT
-            and hull.dwithin(shapely.Point(longest.mean(axis=0)), STRAY_M + _BOW * sizes.sum())
+        is_blunt = corners.sum() >= _BLUNT and corners.min() > 0 and sizes.max() >= 2 * usual_m
+        is_outermost = hull.dwithin(
+            shapely.Point(longest.mean(axis=0)), STRAY_M + _BOW * sizes.sum()
         )
-        if (is_arc or is_ruled) and not _has_water_beyond(longest, water):
+        is_ruled = is_outermost and (is_blunt or sizes.max() >= _VERY_LONG * usual_m)
+        if (is_arc or is_ruled) and _ends_open_water(longest, water):
             edges.append(line)
     edge = as_lines(np.array(edges, dtype=object))
     return edge if edge.length < _MOSTLY_RULED * ring.length else shapely.MultiLineString()
+
+
+def usual_segment_m(body: Geometry) -> float:
+    """The median length of the straight stretches of a polygon's outer shore."""
+    return float(np.median(lengths(_straight_stretches(body))))
+
+
+def _straight_stretches(body: Geometry) -> Floats:
+    """The outer shore, anticlockwise, whatever vertices it had along its straight lines."""
+    shore = shapely.simplify(shapely.Polygon(body.exterior), STRAY_M)
+    return segments_of(shapely.orient_polygons(shore).exterior)
 
 
 def _turns(ring: Floats) -> Floats:
@@ -78,8 +91,12 @@ def _arc_vertices(ring: Floats) -> Floats:
     return ring[is_even & (turns > np.radians(0.2)) & (turns < _CORNER), 0]
 
 
-def _has_water_beyond(segment: Floats, water: Geometry) -> bool:
+def _ends_open_water(segment: Floats, water: Geometry) -> bool:
+    """Whether a segment of an outline has wide water before it, and none beyond."""
     step = segment[1] - segment[0]
     outward = np.array([step[1], -step[0]]) / norm(step)
-    probes = segment.mean(axis=0) + np.outer(_GAPS_M, outward)
-    return bool(shapely.intersects_xy(water, *probes.T).any())
+    along = segment[0] + np.outer([0.25, 0.5, 0.75], step)
+    before = along - outward * min(_OPEN_SHARE * float(norm(step)), _OPEN_M)
+    beyond = along[1] + np.outer(_GAPS_M, outward)
+    is_open = shapely.intersects_xy(water, *before.T).sum() >= 2
+    return bool(is_open and not shapely.intersects_xy(water, *beyond.T).any())

@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 
 from habsuit import wording
-from habsuit.channel.map_edge import STRAY_M, map_edge
+from habsuit.channel.map_edge import STRAY_M, map_edge, usual_segment_m
 from habsuit.channel.settings import COMPASS
 from habsuit.errors import InputError, Notes
 from habsuit.planar import TOUCH_M, lengths, norm, parts_of, segments_of
@@ -25,8 +25,11 @@ from habsuit.units import Floats, Geometries, Geometry, hectares
 _CLEARLY_SMALLER = 0.25  # of the other side's area
 _SCRAP = 0.01  # of the other side's area: too little to be taken for the river on its edge alone
 _PUDDLE_HA = 1.0  # so little behind a lone line may as well be a lake's outlet as a creek
+_STUBBY = 3.0  # water that is shorter than this many of its widths has not narrowed to a head
+_FAR_WIDER = 5.0  # a creek is seldom this many times as wide as the river at its mouth
 _CLEARLY_LONGER = 3.0  # one side's map edge over the other's
 _SOME_EDGE = 0.5  # of the mouth's width: a shorter edge may be a wharf or a blunt head
+_UNMISTAKABLE = 8.0  # times the usual segment of the shore: a shorter edge may be a sea wall
 _HUB = 3  # a face with this many mouths is a main stem, unless another has a wide edge
 _ALONG_THE_LINE = np.cos(np.radians(75))  # a direction further than this from square is no side
 
@@ -178,14 +181,27 @@ def _by_shape(faces: Faces, possible: list[int]) -> tuple[int, int | None]:
         return largest, None
     large, small = faces.shapes[largest], faces.shapes[other]
     is_lone = len(faces.mouths_of[other]) == 1
-    if is_lone and (deep_m := depth_m(small, mouth)) < mouth.length:
+    deep_m = depth_m(small, mouth)
+    if is_lone and deep_m < mouth.length:
         # A stub, shorter than it is wide, is the end of a creek or lake, unless it is a cove.
         is_cove = deep_m > mouth.length / 4 and _opens_out(large, mouth)
         return (largest, other) if is_cove else (other, largest)
-    if _width_m(small) > 1.1 * _width_m(large):
+    wider = _width_m(large) / _width_m(small)
+    if wider < 0.9:
         return other, largest
-    is_puddle = is_lone and hectares(small) < _PUDDLE_HA
-    is_clear = area[other] < _CLEARLY_SMALLER * area[largest] and not is_puddle
+    share = area[other] / area[largest]
+    if not is_lone:
+        return largest, None if share < _CLEARLY_SMALLER else other
+    if wider < _FAR_WIDER:
+        # The large side may be a creek, and the small one the little river that a clip has left.
+        is_stubby, is_like = deep_m < _STUBBY * _width_m(small), wider < 2
+        is_junction = _opens_out(large, mouth) and not _opens_out(small, mouth)
+        runs_on = depth_m(large, mouth) > wider * deep_m
+        if (is_stubby or is_like) and runs_on and not is_junction:
+            return other, largest
+        if is_stubby or is_like or not is_junction:
+            return largest, other
+    is_clear = share < _CLEARLY_SMALLER and hectares(small) >= _PUDDLE_HA
     return largest, None if is_clear else other
 
 
@@ -193,13 +209,16 @@ def _by_map_edge(
     faces: Faces, possible: list[int], guess: int, rival: int | None
 ) -> tuple[int, int | None]:
     """A guess at the main stem and its rival, confirmed or overturned by the edge of the map."""
-    edge_m = _edge_lengths_m(faces, possible)
+    bodies, inside = parts_of(faces.water, 2), shapely.point_on_surface(faces.shapes[guess])
+    body = bodies[shapely.distance(bodies, inside).argmin()]
+    edge_m = _edge_lengths_m(map_edge(body, faces.water), faces, possible)
     mouth_m = {f: max(faces.chords[name].length for name in faces.mouths_of[f]) for f in possible}
     clipped = [face for face in possible if edge_m[face] >= _SOME_EDGE * mouth_m[face]]
     if not clipped:
         return guess, rival
     best = max(clipped, key=edge_m.__getitem__)
     is_alone = all(_CLEARLY_LONGER * edge_m[f] <= edge_m[best] for f in clipped if f != best)
+    is_alone &= edge_m[best] > _UNMISTAKABLE * usual_segment_m(body)
     if best == guess:
         return guess, None if is_alone else rival
     mouths, is_wide = len(faces.mouths_of[guess]), edge_m[best] > 1.2 * mouth_m[best]
@@ -212,10 +231,7 @@ def _by_map_edge(
     return best, None if is_clear else guess
 
 
-def _edge_lengths_m(faces: Faces, possible: list[int]) -> dict[int, float]:
-    bodies = parts_of(faces.water, 2)
-    inside = shapely.point_on_surface(faces.shapes[possible[0]])
-    edge = map_edge(bodies[shapely.distance(bodies, inside).argmin()], faces.water)
+def _edge_lengths_m(edge: Geometry, faces: Faces, possible: list[int]) -> dict[int, float]:
     steps = segments_of(shapely.segmentize(edge, max(edge.length / 500, 1.0)))
     middles = shapely.points(steps.mean(axis=1))
     is_edge = ~shapely.dwithin(faces.open_ends, middles, 2 * STRAY_M)
