@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from scipy.cluster.hierarchy import DisjointSet
 
-from habsuit.planar import as_area, parts_of
+from habsuit.planar import buffered, difference, intersection, parts_of, union
 from habsuit.units import Geometries, Geometry
 
 _LAP_M = 0.001  # a patch overlaps the water by this, so that rounding leaves no crack
@@ -53,22 +53,22 @@ def find_gaps(water: Geometry, gap_m: float) -> Gaps:
         # The thin link alone joins ends too pointed or too narrow for a span.
         link = links[at].buffer(0.25)
         is_here = shapely.intersects(spans, link)
-        narrowest = shapely.union_all([link, *spans[is_here]])
+        narrowest = union([link, *spans[is_here]])
         (first if joined.merge(a, b) else further).append(narrowest)
         further += list(spans[~is_here])
     return Gaps(np.array(first, dtype=object), np.array(further, dtype=object))
 
 
 def patched(water: Geometry, patches: Geometries) -> Geometry:
-    return as_area(shapely.union_all([water, *patches])) if len(patches) else water
+    return union([water, *patches]) if len(patches) else water
 
 
 def _spans(a: Geometry, b: Geometry, gap_m: float) -> Geometries:
     """The land between two pieces of water, where it is narrow enough, and a little of each."""
     small, large = sorted([a, b], key=shapely.get_num_coordinates)
-    near_large = large.intersection(small.buffer(1.5 * gap_m))
-    near = near_large.union(small.intersection(near_large.buffer(1.5 * gap_m)))
-    closed = near.buffer(0.51 * gap_m, join_style="mitre").buffer(-0.51 * gap_m, join_style="mitre")
-    spans = parts_of(closed.difference(near), 2)
+    near_large = intersection(large, buffered(small, 1.5 * gap_m))
+    near = union([near_large, intersection(small, buffered(near_large, 1.5 * gap_m))])
+    grown = buffered(near, 0.51 * gap_m, join_style="mitre")
+    spans = parts_of(difference(buffered(grown, -0.51 * gap_m, join_style="mitre"), near), 2)
     spans = shapely.buffer(spans, _LAP_M, join_style="mitre")
     return spans[shapely.intersects(a, spans) & shapely.intersects(b, spans)]

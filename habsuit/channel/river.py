@@ -12,6 +12,7 @@ from pyproj import CRS
 from habsuit import wording
 from habsuit.channel.detached_water import Gaps, adopt, find_gaps, patched
 from habsuit.channel.division import Cutting, Division, divide
+from habsuit.channel.least_sizes import LeastSizes
 from habsuit.channel.map_edge import STRAY_M, map_edge
 from habsuit.channel.open_ends import trim
 from habsuit.channel.settings import SIDES, ChannelSettings, side_word
@@ -27,7 +28,19 @@ from habsuit.channel.water_bodies import (
 )
 from habsuit.errors import Notes, Problems
 from habsuit.names import find_name, suggest
-from habsuit.planar import TOUCH_M, as_area, as_lines, dissolve, parts_of, segments_of
+from habsuit.planar import (
+    TOUCH_M,
+    as_area,
+    as_lines,
+    buffered,
+    difference,
+    dissolve,
+    intersection,
+    lines_within,
+    parts_of,
+    segments_of,
+    union,
+)
 from habsuit.units import Geometries, Geometry, hectares
 from habsuit.wording import counted, listed
 
@@ -86,14 +99,17 @@ def cut_river(
 
     waters = {name: parts.waters[name] for name in mouths}
     whole = with_names(parts.whole, taken=waters)
-    index = shapely.STRtree([*waters.values(), *whole.values(), *parts.rest])
+    everything = [*waters.values(), *whole.values(), *parts.rest]
+    index = shapely.STRtree([as_area(water).boundary for water in everything])
     open_ends = parts_of(np.array(parts.ends, dtype=object), 1)
+    least = LeastSizes(settings.least_island_ha, settings.least_channel_width_m)
     tributaries = []
     for number, (name, water) in enumerate((waters | whole).items()):
         mouth = parts.mouths.get(name, shapely.MultiLineString())
-        seams = as_lines([_seams(number, index, mouth), *open_ends[lie_on(open_ends, water)]])
+        seams = _seams(number, index, mouth)
+        ends_here = open_ends[lie_on(open_ends, water) & ~lie_on(open_ends, seams)]
         tributaries.append(
-            Tributary(name, water, mouth, shapely.union_all(seams) if ends else seams)
+            Tributary(name, water, mouth, as_lines([seams, *ends_here]), least=least)
         )
     _note_edges_taken_for_shore([one for one in tributaries if one.name in whole], notes)
     return River(tuple(tributaries), as_area(np.array(parts.rest, dtype=object)))
@@ -255,7 +271,7 @@ def _with_gaps_closed(
     closed = patched(creek, gaps.further)
     patches = np.concatenate([gaps.first[shapely.intersects(creek, gaps.first)], gaps.further])
     if len(patches):
-        added = shapely.union_all(patches).intersection(closed).difference(as_mapped)
+        added = difference(intersection(union(patches), closed), as_mapped)
         cutting.notes.info(
             f"Closed {counted(len(patches), 'gap')}, adding {hectares(added):.2f} ha of water.",
             name,
@@ -315,7 +331,8 @@ def _spare_outlines(
     """What becomes of the outlines that have no mouth, beside tributaries already cut."""
     settings, notes = cutting.settings, cutting.notes
     if len(outlines) and settings.count_main_stem:
-        outlines = shapely.difference(outlines, shapely.union_all(list(creeks.values())))
+        taken = union(list(creeks.values()))
+        outlines = np.array([difference(outline, taken) for outline in outlines], dtype=object)
         bodies = find_bodies(outlines, list(names), settings, notes)
         large, small = large_enough(bodies, settings.least_water_body_ha, notes, may_be_none=True)
         return _Parts(whole=large, rest=small)
@@ -362,17 +379,19 @@ def _note_edges_taken_for_shore(whole: Iterable[Tributary], notes: Notes) -> Non
             )
 
 
-def _seams(number: int, waters: shapely.STRtree, mouth: Geometry) -> Geometry:
+def _seams(number: int, outlines: shapely.STRtree, mouth: Geometry) -> Geometry:
     """Where a tributary abuts other water, apart from its mouth."""
-    water = waters.geometries[number]
-    others = waters.geometries[np.setdiff1d(waters.query(water, "dwithin", TOUCH_M), [number])]
-    west, south, east, north = water.bounds
-    nearby = shapely.clip_by_rect(others, west - 1, south - 1, east + 1, north + 1)
-    touching = water.boundary.intersection(shapely.union_all(shapely.buffer(nearby, TOUCH_M / 2)))
+    outline = outlines.geometries[number]
+    window = outline.bounds + np.array([-1, -1, 1, 1])
+    others = outlines.geometries[np.setdiff1d(outlines.query(shapely.box(*window)), [number])]
+    nearby = shapely.linestrings(segments_of(shapely.clip_by_rect(others, *window)))
+    shapely.prepare(outline)
+    beside = nearby[shapely.dwithin(outline, nearby, TOUCH_M)]
+    touching = lines_within(outline, buffered(as_lines(beside), TOUCH_M / 2))
     return as_lines(
         [
             seam
-            for seam in parts_of(as_lines(touching), 1)
+            for seam in parts_of(touching, 1)
             if seam.length > 10 * TOUCH_M
             and not lie_along(segments_of(seam), mouth, 5 * TOUCH_M).all()
         ]

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
+from habsuit.channel.least_sizes import LeastSizes
 from habsuit.names import loose
 from habsuit.settings import Settings
 
@@ -36,6 +37,11 @@ class ChannelSettings(Settings):
     """When a river is cut, a detached piece of water this close to a tributary belongs to it."""
     point_snap_m: float = Field(default=10.0, ge=0, le=1000)
     """A point on land this close to a tributary (GPS error) is moved into the water."""
+    least_island_ha: float = Field(default=LeastSizes.least_island_ha, ge=0, le=100)
+    """Smaller islands, such as pilings, are not shore. From 50 times this they count in full."""
+    least_channel_width_m: float = Field(default=LeastSizes.least_channel_width_m, ge=0, le=1000)
+    """Narrower ditches set neither the upstream index nor the centreline. From twice this they
+    count in full."""
     side: str | dict[str, str] = Field(default="auto", examples=[{"Mill Creek": "north"}])
     """Which side of a mouth line is the tributary: "north", "southwest" and so on, "larger" or
     "smaller". Give one word for every mouth, or one by name. "auto" judges by the water's shape."""

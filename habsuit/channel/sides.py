@@ -19,7 +19,7 @@ from habsuit import wording
 from habsuit.channel.map_edge import STRAY_M, map_edge, usual_segment_m
 from habsuit.channel.settings import COMPASS
 from habsuit.errors import InputError, Notes
-from habsuit.planar import TOUCH_M, lengths, norm, parts_of, segments_of
+from habsuit.planar import TOUCH_M, buffered, intersection, lengths, norm, parts_of, segments_of
 from habsuit.units import Floats, Geometries, Geometry, hectares
 
 _CLEARLY_SMALLER = 0.25  # of the other side's area
@@ -265,7 +265,7 @@ def depth_m(face: Geometry, line: Geometry) -> float:
 def _opens_out(face: Geometry, chords: Geometry) -> bool:
     """Whether water spreads beyond both ends of a line, and grows much wider than it."""
     reach_m = chords.length / 2
-    beside = face.intersection(chords.buffer(reach_m)).area
+    beside = intersection(face, buffered(chords, reach_m)).area
     return bool(beside > 1.15 * chords.length * reach_m and _width_m(face) > 1.5 * chords.length)
 
 

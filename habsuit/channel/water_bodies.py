@@ -12,7 +12,7 @@ from habsuit import wording
 from habsuit.channel.detached_water import find_gaps, patched
 from habsuit.channel.settings import ChannelSettings
 from habsuit.errors import InputError, Notes, Problems
-from habsuit.planar import as_area, dissolve, parts_of
+from habsuit.planar import as_area, difference, dissolve, intersection, parts_of, union
 from habsuit.units import Geometries, Geometry, hectares
 from habsuit.wording import counted
 
@@ -34,7 +34,7 @@ def find_bodies(
     unnamed = dissolve(outlines[labels == ""])
     taken = np.array(list(named.values()), dtype=object)
     if len(overlapping := taken[shapely.intersects(unnamed, taken)]):
-        unnamed = as_area(unnamed.difference(shapely.union_all(overlapping)))
+        unnamed = difference(unnamed, union(overlapping))
     bodies: list[Body] = []
     joins = 0
     for name, water in [*named.items(), (None, unnamed)]:
@@ -105,7 +105,7 @@ def name_on_map(water: Geometry, outlines: Geometries, names: Sequence[str | Non
     shares: dict[str, float] = {}
     for at in shapely.STRtree(outlines).query(water, "intersects").tolist():
         if name := names[at]:
-            shares[name] = shares.get(name, 0) + outlines[at].intersection(water).area / water.area
+            shares[name] = shares.get(name, 0) + intersection(outlines[at], water).area / water.area
     return next((name for name, share in shares.items() if share > 0.5), None)
 
 
@@ -117,9 +117,9 @@ def without_overlaps(
     shapes = np.array([bodies[name] for name in names], dtype=object)
     bodies = dict(bodies)
     for small, large in shapely.STRtree(shapes).query(shapes, "intersects").T:
-        shared = hectares(shapes[small].intersection(shapes[large])) if small < large else 0
+        shared = hectares(intersection(shapes[small], shapes[large])) if small < large else 0
         if shared > 1e-4 and names[large] in bodies:
-            bodies[names[large]] = as_area(bodies[names[large]].difference(shapes[small]))
+            bodies[names[large]] = difference(bodies[names[large]], shapes[small])
             notes.warn(
                 f"{shared:,.2f} ha that it shares with {names[small]} was counted there only.",
                 names[large],

@@ -11,7 +11,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from habsuit.channel.sides import compass_point
-from habsuit.planar import TOUCH_M, as_area, norm, parts_of, repaired
+from habsuit.planar import TOUCH_M, buffered, difference, intersection, lines_within, norm, parts_of
 from habsuit.units import Floats, Geometry
 
 
@@ -33,15 +33,15 @@ class WayRound:
 
 def find_way_round(line: Geometry, water: Geometry) -> WayRound | None:
     """A short way round the longest stretch of a line that is in the water, if there is one."""
-    wet = parts_of(line.intersection(water), 1)
+    wet = parts_of(lines_within(line, water), 1)
     if not len(wet):
         return None
     chord = wet[shapely.length(wet).argmax()]
-    wall = line.buffer(TOUCH_M, cap_style="square")
+    wall = buffered(line, TOUCH_M, cap_style="square")
     reach_m = 2 * line.length
     while True:  # most ways round are close by, and a whole river is slow to search
         window = shapely.box(*(line.bounds + reach_m * np.array([-1, -1, 1, 1])))
-        nearby = as_area(repaired(water.intersection(window).difference(wall)))
+        nearby = difference(intersection(water, window), wall)
         if (path := _path_across(chord, nearby)) is not None:
             return WayRound(path, _passing_place(path, chord, line))
         if window.contains(shapely.envelope(water)):

@@ -79,7 +79,7 @@ def other_shore(name, count=20, seed=1):
     water = dissolve(shapely.make_valid(shapely.force_2d(frame.geometry.to_numpy())))
     water = shapely.orient_polygons(max(parts_of(water, 2), key=shapely.area))
     ring, rng, pairs = shapely.get_coordinates(water.exterior), np.random.default_rng(seed), []
-    outline = water.boundary
+    outline, banks = water.boundary, shapely.linestrings(np.stack([ring[:-1], ring[1:]], axis=1))
     for at in rng.permutation(len(ring) - 1)[:1500]:
         start, step = ring[at : at + 2].mean(axis=0), ring[at + 1] - ring[at]
         inward = step[::-1] * [-1, 1] / np.hypot(*step)
@@ -87,7 +87,7 @@ def other_shore(name, count=20, seed=1):
         if hits.is_empty:
             continue
         end = shapely.get_coordinates(shapely.shortest_line(hits, shapely.Point(start)))[0]
-        gaps = shapely.distance(shapely.linestrings(np.stack([ring[:-1], ring[1:]], 1)), shapely.Point(end))  # fmt: skip
+        gaps = shapely.distance(banks, shapely.Point(end))
         first, last = sorted([at, gaps.argmin()])
         width_m = np.hypot(*(end - start))
         tips = [start, end] if first == at else [end, start]
