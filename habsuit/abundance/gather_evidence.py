@@ -59,12 +59,14 @@ def estimated_creeks(
 ) -> dict[str, Evidence]:
     """The group's references that have an interval, by name."""
     found = {}
-    for basis in (basis for basis in group.bases if basis.estimate):
+    for basis in group.bases:
+        if basis.estimate is None:
+            continue
         area_ha, part = creeks.reference_ha(basis), WHOLE
         if basis.tributary:
             whole_ha = creeks.whole.at[basis.tributary, f"{group.per}_ha"]
-            cv = settings.within_creek_cv
-            part = SurveyedPart.of(area_ha, whole_ha, cv, is_reach=not basis.area_ha)
+            cv, is_reach = settings.within_creek_cv, basis.estimate.area_ha is None
+            part = SurveyedPart.of(area_ha, whole_ha, cv, is_reach=is_reach)
             if area_ha > _TOO_LARGE * whole_ha:
                 notes.warn(
                     f"Its estimate is for {rounded(area_ha)} ha, but the map gives the whole creek "
