@@ -146,5 +146,5 @@ def test_two_creeks_without_a_recapture_give_no_best_estimate(habitat):
 
 def test_a_table_of_several_species_is_not_pooled_silently():
     table = pd.DataFrame({"stream": "A", "Species": ["Bass", "Carp"], "recaptured": [0, 9]})
-    with pytest.warns(habsuit.HabsuitWarning, match=r"several species \(Bass, Carp\)"):
+    with pytest.raises(habsuit.InputError, match=r"several species \('Bass', 'Carp'\)"):
         habsuit.chapman(table.assign(marked=20, caught=20))
