@@ -46,6 +46,12 @@ class Chords:
         steps = np.arange((last - first) % len(self.shore) + 1)
         return shapely.Polygon(self.shore[(first + steps) % len(self.shore)])
 
+    def is_behind(self, chord: int, others: list[int]) -> bool:
+        """Whether a chord lies in the water behind any other of some chords."""
+        last, first = self.ends[[other for other in others if other != chord]].T
+        places = (self.ends[chord][:, None] - first) % len(self.shore)
+        return bool((places <= (last - first) % len(self.shore)).all(axis=0).any())
+
     def step_m(self, one: int, other: int) -> float:
         return float(np.hypot(*(self.middle[one] - self.middle[other])))
 

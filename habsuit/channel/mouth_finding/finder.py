@@ -1,4 +1,13 @@
-"""Where the tributaries of a body of water begin."""
+"""Where the tributaries of a body of water begin.
+
+Every arm off the main stem may be a tributary. Its mouth is the chord with the greatest
+
+    score = (length of the arm behind it) − (its width),
+
+so the line moves outward while the banks run roughly side by side, and stops at the headlands,
+where they part by more than a metre for each metre gained. The score must be positive: a tributary
+is longer than its mouth is wide.
+"""
 
 from __future__ import annotations
 
@@ -9,16 +18,20 @@ import numpy as np
 import shapely
 
 from habsuit.channel.mouth_finding.chords import chords_of
-from habsuit.channel.mouth_finding.courses import Courses
+from habsuit.channel.mouth_finding.courses import Courses, is_straight, reversed_course
+from habsuit.channel.mouth_finding.main_stem import main_stem
 from habsuit.channel.settings import ChannelSettings
 from habsuit.channel.sides import compass_point
-from habsuit.planar import as_area, intersection, parts_of
+from habsuit.planar import as_area, intersection, parts_of, repaired
 from habsuit.units import M2_PER_HA, Geometry
 
 _LEAST_WET = 1 / 3  # of a mouth. With more island, the channels round it are not one mouth
+# Of the square on its mouth: a circle's share. That is twice the half circle that makes a bay in
+# the Law of the Sea (Article 10), which would let in every corner beside a causeway.
+_LEAST_FILL = np.pi / 4
 _OPEN_WATER = 3.0  # times as wide as a river, at least, is the bay or lake that it ends in
-_RIVAL = 1 / 3  # of the water in the other prong, at least, makes a side creek half of a fork
-_STRAIGHT_ON = float(np.cos(np.radians(15)))
+_RIVAL_AREA, _RIVAL_LENGTH = 1 / 3, 1 / 2  # of the other prong, for a creek to be half of a fork
+_MOST_OF_STEM = 0.4  # of the water, at most, is cut off either end: the middle is always stem
 
 
 @dataclass(frozen=True)
@@ -46,29 +59,31 @@ def find_mouths(water: Geometry, settings: ChannelSettings) -> list[FoundMouth]:
 
 
 class _Finder:
+    """Finds the mouths of one body of water, as chords."""
+
     def __init__(self, body: Geometry, least_m2: float, split_bays: bool) -> None:
         self.body, self.least_m2, self.split_bays = body, least_m2, split_bays
         self.chords = chords_of(body)
         self.courses = Courses(self.chords)
 
     def mouths(self) -> list[FoundMouth]:
-        stem = self.courses.main_stem()
-        back = [chord ^ 1 for chord in stem[::-1]]
-        first, last = len(stem) - 1 - self._end_of(back), self._end_of(stem)
+        stem = main_stem(self.courses)
+        first = len(stem) - 1 - self._end_of(reversed_course(stem), _MOST_OF_STEM)
+        last = self._end_of(stem, _MOST_OF_STEM)
         found = [
-            *self._beyond(stem[first] ^ 1, is_mouth=first > 0),
+            *self._beyond(stem[first] ^ 1, is_arm=first > 0),
             *self._beside(stem[first : last + 1]),
-            *self._beyond(stem[last], is_mouth=last < len(stem) - 1),
+            *self._beyond(stem[last], is_arm=last < len(stem) - 1),
         ]
         mouths = (FoundMouth(self.chords.line(one), self._water(one)) for one in found)
         return [mouth for mouth in mouths if mouth.water.area >= self.least_m2]
 
     def _water(self, mouth: int) -> Geometry:
-        behind = self.chords.behind(mouth)
+        behind = repaired(self.chords.behind(mouth))
         return intersection(behind, self.body) if self.body.interiors else as_area(behind)
 
-    def _beyond(self, end: int, *, is_mouth: bool) -> Iterator[int]:
-        for arm in [end] if is_mouth else self.chords.onward[end]:
+    def _beyond(self, end: int, *, is_arm: bool) -> Iterator[int]:
+        for arm in [end] if is_arm else self.chords.onward[end]:
             yield from self._in_arm(arm)
 
     def _beside(self, course: list[int]) -> Iterator[int]:
@@ -83,62 +98,82 @@ class _Finder:
         at = self._mouth_in(course)
         yield from self._beside(course if at is None else course[: at + 1])
         if at is not None:
-            yield course[at]
-            if self.split_bays:
-                last = self._end_of(course[at:]) + at
-                yield from self._beside(course[at : last + 1])
-                yield from self._beyond(course[last], is_mouth=last < len(course) - 1)
+            yield from self._split(course[at:]) if self.split_bays else [course[at]]
 
-    def _scores(self, course: list[int]) -> np.ndarray:
-        along_m = self.courses.along_m(course)
-        scores = along_m[-1] - along_m - self.chords.width_m[course]
-        return np.where(self.chords.wet_share[course] >= _LEAST_WET, scores, -np.inf)
+    def _split(self, course: list[int]) -> list[int]:
+        """The mouths of a bay's creeks, after its own if the water that they share is enough."""
+        last = self._end_of(course, 1.0)
+        creeks = [
+            *self._beside(course[: last + 1]),
+            *self._beyond(course[last], is_arm=last < len(course) - 1),
+        ]
+        outermost = [one for one in creeks if not self.chords.is_behind(one, creeks)]
+        shared_m2 = self.chords.area_m2[course[0]] - self.chords.area_m2[outermost].sum()
+        return [course[0], *creeks] if shared_m2 >= self.least_m2 else creeks
 
     def _mouth_in(self, course: list[int]) -> int | None:
-        scores = self._scores(course)
-        at = int(np.argmax(scores))
-        return at if scores[at] > 0 and self.chords.area_m2[course[at]] >= self.least_m2 else None
+        """The place of the best mouth in a course, if it has enough water behind it."""
+        at = next(self._necks(course), None)
+        return at if at is not None and self.chords.area_m2[course[at]] >= self.least_m2 else None
 
-    def _end_of(self, course: list[int]) -> int:
-        """Where a course stops being open water or main stem, and goes on as a tributary."""
-        return min(self._river_in(course), self._fork_in(course))
+    def _necks(self, course: list[int]) -> Iterator[int]:
+        """The places that could be mouths, each further in and with a lower score than the last.
 
-    def _river_in(self, course: list[int]) -> int:
+        None is outdone by a chord further in, nor by one that is within its own width further out.
+        """
+        chords, along_m = self.chords, self.courses.along_m(course)
+        width_m = chords.width_m[course]
+        scores = along_m[-1] - along_m - width_m
+        scores[chords.wet_share[course] < _LEAST_WET] = -np.inf
+        is_best = scores >= np.maximum.accumulate(scores[::-1])[::-1]
+        is_full = chords.area_m2[course] >= _LEAST_FILL * (width_m * chords.wet_share[course]) ** 2
+        outside = np.searchsorted(along_m, along_m - width_m)
+        for at in np.flatnonzero(is_best & is_full & (scores > 0)).tolist():
+            if scores[at] > scores[min(outside[at], max(at - 1, 0)) : at].max(initial=-np.inf):
+                yield at
+
+    def _end_of(self, course: list[int], most: float) -> int:
+        """Where a course goes on as a tributary with at most a share of its water, if it does."""
+        most_m2 = most * self.chords.area_m2[course[0]]
+        return min(self._river_in(course, most_m2), self._fork_in(course, most_m2))
+
+    def _river_in(self, course: list[int], most_m2: float) -> int:
         """Where a course leaves open water by a river that is far narrower."""
         chords, along_m = self.chords, self.courses.along_m(course)
-        width_m, area_m2 = chords.width_m[course], chords.area_m2[course]
-        wet_m = width_m * chords.wet_share[course]
-        steps_m = np.diff(along_m, append=along_m[-1])
-        # Widths are averaged over the water, not the length, so a long ditch counts for little.
-        behind = (
-            np.cumsum((steps_m * wet_m)[::-1])[::-1],
-            np.cumsum((steps_m * wet_m**2)[::-1])[::-1],
-        )
-        before = behind[0][0] - behind[0], behind[1][0] - behind[1]
-        is_narrow = _OPEN_WATER * behind[1] * before[0] < before[1] * behind[0]
-        scores = self._scores(course)
-        is_best = scores >= np.maximum.accumulate(scores[::-1])[::-1]
-        is_small = (area_m2 >= self.least_m2) & (area_m2 < area_m2[0] / 4)
-        for at in np.flatnonzero(is_narrow & is_best & is_small & (scores > 0)):
-            outside = slice(np.searchsorted(along_m, along_m[at] - _OPEN_WATER * width_m[at]), at)
-            if scores[outside].max(initial=-np.inf) < scores[at] and (
-                wet_m[outside].max(initial=0) > _OPEN_WATER * width_m[at]
-            ):
-                return int(at)
+        wet_m = chords.width_m[course] * chords.wet_share[course]
+        strips_m2 = np.diff(along_m, append=along_m[-1]) * wet_m + 1e-9
+        for at in self._necks(course):
+            if at and self.least_m2 <= chords.area_m2[course[at]] < most_m2:
+                # Widths are averaged over the water, so that a long ditch counts for little.
+                open_m = np.average(wet_m[:at], weights=strips_m2[:at])
+                river_m = np.average(wet_m[at:], weights=strips_m2[at:])
+                near = np.searchsorted(along_m, along_m[at] - _OPEN_WATER * wet_m[at])
+                opens_out = wet_m[near : at + 1].max() > _OPEN_WATER * wet_m[at]
+                if opens_out and open_m > _OPEN_WATER * river_m:
+                    return at
         return len(course) - 1
 
-    def _fork_in(self, course: list[int]) -> int:
+    def _fork_in(self, course: list[int], most_m2: float) -> int:
         """Where a course ends in a fork of two like arms, of which it is one."""
-        area_m2 = self.chords.area_m2
+        area_m2, along_m = self.chords.area_m2, self.courses.along_m(course)
         for at, arm in self.courses.beside(course):
-            prong = course[at + 1]
-            if (
-                area_m2[arm] >= max(_RIVAL * area_m2[prong], self.least_m2)
-                and area_m2[prong] < area_m2[course[0]] / 4
-                and self._mouth_in(list(self.courses.up(arm))) is not None
-                and self._mouth_in(course[at + 1 :]) is not None
-                and -self.courses.heading(course[at] ^ 1)[0] @ self.courses.heading(prong)[0]
-                < _STRAIGHT_ON
-            ):
-                return at + 1
+            prong_m2 = area_m2[course[at + 1]]
+            if prong_m2 < most_m2 and area_m2[arm] >= max(_RIVAL_AREA * prong_m2, self.least_m2):
+                prong, rival = course[at + 1 :], list(self.courses.up(arm))
+                if (
+                    self.courses.along_m(rival)[-1] >= _RIVAL_LENGTH * (along_m[-1] - along_m[at + 1])
+                    and None not in (self._mouth_in(rival), self._mouth_in(prong))
+                    and (self._tapers(prong) or self._turns(course[at], prong[0]))
+                ):
+                    return at + 1
         return len(course) - 1
+
+    def _tapers(self, course: list[int]) -> bool:
+        """Whether a course narrows to a head, unlike a river that the map cuts short."""
+        along_m, usual_m = self.courses.along_m(course), self.courses.usual_width_m(course)
+        wide = np.flatnonzero(self.chords.width_m[course] >= usual_m / 2)
+        return bool(along_m[-1] - along_m[wide[-1]] > usual_m / 2)
+
+    def _turns(self, before: int, after: int) -> bool:
+        back, ahead = self.courses.heading(before ^ 1)[0], self.courses.heading(after)[0]
+        return not is_straight(back, ahead)
