@@ -8,10 +8,12 @@ from typing import Annotated
 import typer
 
 import habsuit
-from habsuit.cli.console import calling_api
+from habsuit.cli import map_options as maps
+from habsuit.cli.console import calling_api, show_json, show_tables
 from habsuit.cli.options import (
     Crs,
     Jobs,
+    Json,
     NoReport,
     Out,
     Scheduler,
@@ -22,21 +24,53 @@ from habsuit.cli.options import (
 from habsuit.cli.study import show_study
 from habsuit.wording import counted
 
-Water = Annotated[
-    Path, typer.Argument(metavar="WATER", help="Polygons: a river, or tributaries already cut.")
-]
-Mouths = Annotated[Path, typer.Option(metavar="FILE", help="A named line across each mouth.")]
-Sav = Annotated[Path | None, typer.Option(metavar="FILE", help="Polygons of submerged vegetation.")]
-CloseGaps = Annotated[
-    float, typer.Option(metavar="METRES", help="Join water across bridges up to this wide.")
-]
+
+def mouths(
+    context: typer.Context,
+    water: maps.Water,
+    out: Annotated[Path, typer.Option(metavar="FILE.gpkg", help="The layer of lines to write.")],
+    mouths: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="Lines of your own, to keep.")
+    ] = None,
+    names: maps.Names = None,
+    min_tributary: maps.MinTributary = None,
+    split_bays: maps.SplitBays = False,
+    pick: maps.Pick = None,
+    at: maps.At = None,
+    within: maps.Within = None,
+    keep_wetland: maps.KeepWetland = False,
+    creek_lines: maps.CreekLines = None,
+    line_width: maps.LineWidth = None,
+    close_gaps: maps.CloseGaps = 0.0,
+    crs: Crs = None,
+    as_json: Json = False,
+) -> None:
+    """Find the tributaries, and write a named line across each mouth."""
+    require_suffix("--out", out, ".gpkg")
+    with calling_api() as notes:
+        from habsuit.api.mouths import mouth_table
+        from habsuit.outputs.files.geopackage import write_layers
+        from habsuit.outputs.files.single_file import single_file
+
+        layers = maps.layers(context.params)
+        drawn = layers.pop("mouths", None)
+        found = habsuit.find_mouths(**layers, drawn=drawn, channel=maps.channel(context.params))
+        with single_file(out, maps.files(context.params)) as path:
+            write_layers({"mouths": found}, path)
+    if as_json:
+        rows = found.drop(columns="geometry").to_dict("records")
+        show_json({"out": str(out), "crs": found.crs.to_string(), "mouths": rows}, notes)
+    else:
+        show_tables([mouth_table(found)])
+        print(f"Wrote {counted(len(found), 'mouth')} to {out}.")
 
 
 def habitat(
-    water: Water,
-    mouths: Mouths,
+    context: typer.Context,
+    water: maps.Water,
     out: Out,
-    sav: Sav = None,
+    mouths: maps.Mouths = None,
+    sav: maps.Sav = None,
     density: Annotated[
         float | None, typer.Option(metavar="D", help="Fish per suitable hectare.")
     ] = None,
@@ -54,7 +88,20 @@ def habitat(
     upstream_from: Annotated[
         float, typer.Option(metavar="INDEX", help="Suitable from this upstream index.")
     ] = 0.85,
-    close_gaps: CloseGaps = 0.0,
+    names: maps.Names = None,
+    min_tributary: maps.MinTributary = None,
+    split_bays: maps.SplitBays = False,
+    pick: maps.Pick = None,
+    at: maps.At = None,
+    within: maps.Within = None,
+    keep_wetland: maps.KeepWetland = False,
+    creek_lines: maps.CreekLines = None,
+    line_width: maps.LineWidth = None,
+    close_gaps: maps.CloseGaps = 0.0,
+    side: maps.Side = None,
+    open_end: maps.OpenEnd = None,
+    least_water_body: maps.LeastWaterBody = None,
+    count_main_stem: maps.CountMainStem = False,
     crs: Crs = None,
     no_report: NoReport = False,
     jobs: Jobs = None,
@@ -63,8 +110,8 @@ def habitat(
     """Map suitable habitat, and fish if given a density."""
     low, high = density_interval or (None, None)
     settings = {
-        "inputs": sources(crs, water=water, mouths=mouths, sav=sav),
-        "channel": {"close_gaps_m": close_gaps},
+        "inputs": maps.layers(context.params),
+        "channel": maps.channel(context.params),
         "habitat": {
             "sav_edge_m": sav_edge,
             "nearshore_below": nearshore_below,
@@ -82,14 +129,28 @@ def habitat(
 
 
 def indices(
-    water: Water,
-    mouths: Mouths,
+    context: typer.Context,
+    water: maps.Water,
     points: Annotated[
         Path, typer.Option(metavar="FILE", help="A point layer, or a table with coordinates.")
     ],
     out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The table to write.")],
-    sav: Sav = None,
-    close_gaps: CloseGaps = 0.0,
+    mouths: maps.Mouths = None,
+    sav: maps.Sav = None,
+    names: maps.Names = None,
+    min_tributary: maps.MinTributary = None,
+    split_bays: maps.SplitBays = False,
+    pick: maps.Pick = None,
+    at: maps.At = None,
+    within: maps.Within = None,
+    keep_wetland: maps.KeepWetland = False,
+    creek_lines: maps.CreekLines = None,
+    line_width: maps.LineWidth = None,
+    close_gaps: maps.CloseGaps = 0.0,
+    side: maps.Side = None,
+    open_end: maps.OpenEnd = None,
+    least_water_body: maps.LeastWaterBody = None,
+    count_main_stem: maps.CountMainStem = False,
     crs: Crs = None,
 ) -> None:
     """Give points their upstream and mid-channel indices."""
@@ -98,15 +159,12 @@ def indices(
         from habsuit.outputs.files.delimited import write_points_csv
         from habsuit.outputs.files.single_file import single_file
 
-        files = sources(crs, points=points, water=water, mouths=mouths, sav=sav)
         table = habsuit.channel_indices(
-            files["points"],
-            files["water"],
-            files["mouths"],
-            sav=files.get("sav"),
-            channel=habsuit.ChannelSettings(close_gaps_m=close_gaps),
+            sources(crs, points=points)["points"],
+            **maps.layers(context.params),
+            channel=maps.channel(context.params),
         )
-        with single_file(out, files_of(points, water, mouths, sav)) as path:
+        with single_file(out, [*files_of(points), *maps.files(context.params)]) as path:
             write_points_csv(table, path)
     placed = int(table["tributary"].notna().sum())
     print(f"Wrote {counted(len(table), 'point')} to {out}; {placed:,} lie in a tributary.")
