@@ -22,7 +22,7 @@ from habsuit.channel.mouth_finding.courses import Courses, is_straight, reversed
 from habsuit.channel.mouth_finding.main_stem import main_stem
 from habsuit.channel.settings import ChannelSettings
 from habsuit.channel.sides import compass_point
-from habsuit.planar import as_area, intersection, parts_of, repaired
+from habsuit.planar import as_area, difference, parts_of
 from habsuit.units import M2_PER_HA, Geometry
 
 _LEAST_WET = 1 / 3  # of a mouth. With more island, the channels round it are not one mouth
@@ -62,7 +62,8 @@ class _Finder:
     """Finds the mouths of one body of water, as chords."""
 
     def __init__(self, body: Geometry, least_m2: float, split_bays: bool) -> None:
-        self.body, self.least_m2, self.split_bays = body, least_m2, split_bays
+        self.least_m2, self.split_bays = least_m2, split_bays
+        self.islands = shapely.STRtree(shapely.polygons(shapely.get_rings(body)[1:]))
         self.chords = chords_of(body)
         self.courses = Courses(self.chords)
 
@@ -79,8 +80,9 @@ class _Finder:
         return [mouth for mouth in mouths if mouth.water.area >= self.least_m2]
 
     def _water(self, mouth: int) -> Geometry:
-        behind = repaired(self.chords.behind(mouth))
-        return intersection(behind, self.body) if self.body.interiors else as_area(behind)
+        behind = self.chords.behind(mouth)
+        islands = self.islands.geometries[self.islands.query(behind, "intersects")]
+        return difference(behind, as_area(islands))
 
     def _beyond(self, end: int, *, is_arm: bool) -> Iterator[int]:
         for arm in [end] if is_arm else self.chords.onward[end]:
@@ -161,7 +163,8 @@ class _Finder:
             if prong_m2 < most_m2 and area_m2[arm] >= max(_RIVAL_AREA * prong_m2, self.least_m2):
                 prong, rival = course[at + 1 :], list(self.courses.up(arm))
                 if (
-                    self.courses.along_m(rival)[-1] >= _RIVAL_LENGTH * (along_m[-1] - along_m[at + 1])
+                    self.courses.along_m(rival)[-1]
+                    >= _RIVAL_LENGTH * (along_m[-1] - along_m[at + 1])
                     and None not in (self._mouth_in(rival), self._mouth_in(prong))
                     and (self._tapers(prong) or self._turns(course[at], prong[0]))
                 ):

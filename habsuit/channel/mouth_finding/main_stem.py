@@ -15,6 +15,7 @@ import numpy as np
 from habsuit.channel.mouth_finding.courses import Courses, is_straight, reversed_course
 
 _LEAST_SHARE = 0.002  # of the water: an arm with less is never weighed as the main stem
+_LONG = 3.0  # widths: a shorter arm is a cove or a corner, not a reach of river
 _AS_WIDE = math.log(2)  # arms within a factor of two
 
 
@@ -28,7 +29,9 @@ def main_stem(courses: Courses) -> list[int]:
         if start not in seen:
             stems.append(reversed_course(network.run_on(start ^ 1)[1:]) + network.run_on(start))
             seen.update(stems[-1], reversed_course(stems[-1]))
-    stem = max(stems, key=courses.size_of)
+    # A course that ends by joining most of the water is a tributary, however long.
+    central = [one for one in stems if max(area_m2[one[0] ^ 1], area_m2[one[-1]]) <= half_m2]
+    stem = max(central or stems, key=courses.size_of)
     along_m = courses.along_m(stem)
     middle = stem[np.searchsorted(along_m, along_m[-1] / 2)]
     return stem if area_m2[middle] < half_m2 else reversed_course(stem)
@@ -44,13 +47,13 @@ class _Network:
         is_link = np.minimum(area_m2[::2], area_m2[1::2]) > _LEAST_SHARE * self.whole_m2
         links = set(np.flatnonzero(is_link.repeat(2)).tolist())
         self.onward = {
-            link: [one for one in self.chords.onward[link] if one in links] for link in sorted(links)
+            link: [one for one in self.chords.onward[link] if one in links]
+            for link in sorted(links)
         }
         self.across: dict[int, list[int]] = {}  # from a chord facing a junction, to its pair
         for arms in self._junctions():
-            one, other = self._pair(arms)
-            self.across[one ^ 1] = self._between(one ^ 1, other, arms)
-            self.across[other ^ 1] = reversed_course(self.across[one ^ 1])
+            way = self._way_across(arms)
+            self.across |= {way[0]: way, way[-1] ^ 1: reversed_course(way)}
 
     def run_on(self, chord: int) -> list[int]:
         """The course from a chord to a head, or to a junction at which it has no pair."""
@@ -88,25 +91,30 @@ class _Network:
             narrowest_m = min(narrowest_m, self.chords.width_m[chord])
         return chord if len(onward) > 1 and length_m < narrowest_m else None
 
-    def _pair(self, arms: list[int]) -> tuple[int, int]:
-        """The two arms with the most ln(size × size) + cos(turn) − |ln(ratio of widths)|.
+    def _way_across(self, arms: list[int]) -> list[int]:
+        """The course between the arms with most ln(size × size) + cos(turn) − |ln(width / width)|.
 
-        An arm with most of the water is always one, unless a river runs straight past it.
+        It never passes by most of the water, unless it is a river that runs straight past.
         """
+        size, area_m2 = self.courses.size, self.chords.area_m2
         headings = {arm: self.courses.heading(arm) for arm in arms}
-        greatest = max(arms, key=self.chords.area_m2.item)
-        dominates = self.chords.area_m2[greatest] > self.whole_m2 / 2
+
+        def unlike(pair: tuple[int, int]) -> float:
+            return abs(math.log(headings[pair[0]][1] / headings[pair[1]][1]))
 
         def likeness(pair: tuple[int, int]) -> float:
-            (way, width_m), (other_way, other_m) = (headings[arm] for arm in pair)
-            unlike = abs(math.log(width_m / other_m))
-            runs_past = is_straight(way, other_way) and unlike < _AS_WIDE
-            if dominates and greatest not in pair and not runs_past:
-                return -math.inf
-            size = sum(math.log(self.courses.size[arm] + 1) for arm in pair)
-            return size - float(way @ other_way) - unlike
+            straight = -float(headings[pair[0]][0] @ headings[pair[1]][0])
+            return sum(math.log(size[arm] + 1) for arm in pair) + straight - unlike(pair)
 
-        return max(combinations(arms, 2), key=likeness)
+        for pair in sorted(combinations(arms, 2), key=likeness, reverse=True):
+            way = self._between(pair[0] ^ 1, pair[1], arms)
+            if all(area_m2[arm] <= self.whole_m2 / 2 for _, arm in self.courses.beside(way)) or (
+                all(size[arm] > _LONG * headings[arm][1] ** 1.5 for arm in pair)
+                and is_straight(headings[pair[0]][0], headings[pair[1]][0])
+                and unlike(pair) < _AS_WIDE
+            ):
+                break
+        return way
 
     def _between(self, start: int, end: int, arms: list[int]) -> list[int]:
         came_from, reached = {}, [start]
