@@ -34,6 +34,7 @@ for command in (
     check.columns,
     study.run,
     study.report,
+    habitat.mouths,
     habitat.habitat,
     habitat.indices,
     occurrence.hotspots,
