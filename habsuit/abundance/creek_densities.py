@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logsumexp
 
-from habsuit.abundance.catch_calibration import CatchCalibration
+from habsuit.abundance.catch_calibration import CatchCalibration, Relations
 from habsuit.abundance.density_curves import (
     density_grid,
     draw_columns,
@@ -74,7 +74,7 @@ class _River:
     best_mean: float
     mean: Floats
     cv: Floats
-    calibration: tuple[Floats, Floats] | None  # log k, and the CV of catchability
+    relations: Relations | None  # of catch to density
     scenario: Ints  # of each draw
 
 
@@ -106,7 +106,9 @@ def creek_densities(
                 else:
                     draws[:, at], best[at] = found, _median(one, found)
                     basis[at] = BLENDED if one.estimate else BY_CATCHES
-    catchability_cv = float(np.median(river.calibration[1])) if river.calibration else math.nan
+    catchability_cv = (
+        float(np.median(river.relations.catchability_cv)) if river.relations else math.nan
+    )
     return Densities(best, draws, basis, river.best_mean, mean_draws, cv, catchability_cv)
 
 
@@ -145,8 +147,8 @@ def _scenarios(
         best = float(marks[0, 1])
     elif not cv:
         best = float(quantiles(joint[0], grid, np.array([0.5]))[0])
-    calibration = fitted.draw(node, means, rng) if has_catches else None
-    return _River(grid, best, means, cvs[node], calibration, rng.permutation(DRAWS) % _SCENARIOS)
+    relations = fitted.draw(node, means, rng) if has_catches else None
+    return _River(grid, best, means, cvs[node], relations, rng.permutation(DRAWS) % _SCENARIOS)
 
 
 def _shared_error_of_mean(evidence: Sequence[Evidence], cv: float) -> Floats:
@@ -171,9 +173,8 @@ def _blended(one: Evidence, river: _River, rng: np.random.Generator) -> Floats:
     points, log_mean = river.grid[at], np.minimum(np.log(river.mean), river.grid[-1])
     spread = one.part.scatter(river.cv)[:, None]
     weight = curve[at] + log_gamma_scatter(points - log_mean[:, None], spread)
-    if one.catches and river.calibration:
-        log_k, catchability_cv = river.calibration
-        weight += one.catches.log_likelihood(points + log_k[:, None], catchability_cv)
+    if river.relations:
+        weight += river.relations.log_likelihood(one, points)
     step = (points[-1] - points[0]) / max(len(points) - 1, 1)
     surveyed = points[draw_columns(weight, scenario, rng)] + step * rng.uniform(-0.5, 0.5, DRAWS)
     found = np.exp(surveyed)

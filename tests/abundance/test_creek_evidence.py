@@ -137,6 +137,15 @@ def test_references_whose_catchabilities_disagree_make_catch_rates_count_for_les
     assert list(tables[1].loc["A", LIMITS]) == approx([200 / 1.2, 200, 240], rel=0.01)
 
 
+@pytest.mark.parametrize(("catches", "fish"), [((12, 12, 12, 12), 25), ((4, 12, 36, 12), 200)])
+def test_references_of_different_sizes_show_if_catch_follows_density_or_number(catches, fish):
+    counts = [count(n, name) for n, name in zip((67, 200, 600), "ABC", strict=True)]
+    fishing = {name: fished(*[catch] * 16) for name, catch in zip("ABCD", catches, strict=True)}
+    hectares = [13.4, 40, 120, 5 if fish == 25 else 20]
+    creek = river(counts, fishing, hectares, learn_cv=False, between_creek_cv=1)[0].loc["D"]
+    assert creek.pooled == approx(fish, rel=0.15)
+
+
 def test_only_the_catches_of_the_estimates_year_calibrate():
     earlier = {n: pd.concat([fished(*[2] * 16, year=2022), r]) for n, r in CALIBRATION.items()}
     now, same = (river(COUNTS, r | {"D": fished(4, 4, 4)})[0] for r in (CALIBRATION, earlier))

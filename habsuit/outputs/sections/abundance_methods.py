@@ -87,7 +87,8 @@ def _catch_rates(results: Results) -> str:
     if "catchability_cv" in results.tables["groups"]:
         text = (
             "Catches, empty surveys included, were taken as negative binomial, with a mean in "
-            "proportion to hours × density. The constant was estimated in the creeks that have "
+            "proportion to hours × density or, with equal prior weight, to hours × the fish in the "
+            "reach. The constant was estimated in the creeks that have "
             "both catch rates and an estimate, and its error is shared by all. Catchability was "
             "log-normal across creeks, with a log-normal prior for its coefficient of "
             f"variation centred on {results.settings['abundance']['catchability_cv']:g}. "
