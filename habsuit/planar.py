@@ -69,6 +69,7 @@ def _rebuilt(area: Geometry) -> Geometry:
     edges = shapely.union_all(shapely.boundary(parts), grid_size=grid)
     faces = parts_of(shapely.polygonize(parts_of(edges, 1)), 2)
     x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+    shapely.prepare(parts)
     covered = shapely.contains_xy(parts[:, None], x, y).any(axis=0)
     return as_area(shapely.union_all(faces[covered], grid_size=grid))
 

@@ -15,27 +15,33 @@ from habsuit.channel.medial_axis import medial_axis
 from habsuit.channel.shore import LONGEST_STEP_M, SegmentIndex, sample_shore
 from habsuit.channel.tributary import Outline
 from habsuit.planar import as_lines, lengths, norm, subdivide
-from habsuit.units import Floats, Geometry
+from habsuit.units import Floats, Geometries, Geometry
 
 _MOUTH_STEPS = 64  # enough to find the middle of a mouth to 1% of its width
 _DITCH_SHARE = 1 / 3  # of the widest water. A creek that is narrow all along is no ditch
 
 
 class Banks:
-    """An outline in which every island counts in full."""
+    """An outline in which every island counts in full. ``focus`` is as in `sample_shore`."""
 
-    def __init__(self, outline: Outline, least_channel_width_m: float) -> None:
+    def __init__(
+        self, outline: Outline, least_channel_width_m: float, focus: Geometries | None = None
+    ) -> None:
         self.outline = outline
-        self.shore = SegmentIndex(sample_shore(outline.shore))
+        self.shore = SegmentIndex(sample_shore(outline.shore, focus))
         self.axis = medial_axis(outline, self.shore.segments)
+        self._least_width_m = least_channel_width_m
         self._follow(centreline(self.axis, self.ditch_width_m(least_channel_width_m)))
 
     def repruned(self, least_channel_width_m: float) -> Banks:
         """The same shore under another least width: this very object, if that changes nothing."""
+        if least_channel_width_m == self._least_width_m:
+            return self
         pruned = centreline(self.axis, self.ditch_width_m(least_channel_width_m))
         if pruned.lines == self._pruned.lines:
             return self
         other = copy.copy(self)
+        other._least_width_m = least_channel_width_m
         other._follow(pruned)
         return other
 

@@ -17,7 +17,7 @@ from habsuit.channel.tributary import Outline, Tributary
 from habsuit.channel.water_distance import WaterDistance
 from habsuit.errors import InputError
 from habsuit.planar import as_area, difference, intersection, parts_of
-from habsuit.units import Bools, Floats, Geometry
+from habsuit.units import Floats, Geometry
 
 
 class Channel:
@@ -40,8 +40,8 @@ class Channel:
             )
         self.islands: Islands = like.islands if like else Islands(self.outline)
         self.island_weights = self.islands.weights(tributary.least.least_island_ha)
+        self._is_islet = (self.island_weights > 0) & (self.island_weights < 1)
         self._least_width_m = tributary.least.least_channel_width_m
-        self._banks: dict[bytes, Banks] = {}
 
     def with_least(self, least: LeastSizes) -> Channel:
         """The channel under other least sizes. It shares whatever they leave alone."""
@@ -59,37 +59,29 @@ class Channel:
 
     @cached_property
     def across(self) -> MidChannel:
-        weights, like = self.island_weights, self._like
-        if (
-            like
-            and np.array_equal(weights, like.island_weights)
-            and all(
-                self._without(gone) is like._without(gone) for gone in (weights == 0, weights < 1)
-            )
-        ):
+        like, weights = self._like, self.island_weights
+        if like and self.banks is like.banks and np.array_equal(weights, like.island_weights):
             return like.across
         islets = None
-        if (partly := (weights > 0) & (weights < 1)).any():
-            islets = Islets(
-                self.islands.shapes[partly], weights[partly], self._without(weights < 1)
-            )
+        if self._is_islet.any():
+            shapes = self.islands.shapes[self._is_islet]
+            islets = Islets(shapes, weights[self._is_islet], self._banks_without_islets)
         return MidChannel(self.banks, islets, self.outline.water)
 
-    @property
+    @cached_property
     def banks(self) -> Banks:
-        return self._without(self.island_weights == 0)
+        """The shore without its specks, and its centreline."""
+        outline = self.islands.outline_without(self.island_weights == 0)
+        if self._like and self._like.banks.outline is outline:
+            return self._like.banks.repruned(self._least_width_m)
+        return Banks(outline, self._least_width_m)
 
-    def _without(self, islands: Bools) -> Banks:
-        key, like = islands.tobytes(), self._like
-        if key not in self._banks:
-            if not like or key not in like._banks:
-                banks = Banks(self.islands.outline_without(islands), self._least_width_m)
-            elif like._least_width_m == self._least_width_m:
-                banks = like._banks[key]
-            else:
-                banks = like._banks[key].repruned(self._least_width_m)
-            self._banks[key] = banks
-        return self._banks[key]
+    @cached_property
+    def _banks_without_islets(self) -> Banks:
+        outline, like = self.islands.outline_without(self.island_weights < 1), self._like
+        if like and np.array_equal(self.island_weights, like.island_weights):
+            return like._banks_without_islets.repruned(self._least_width_m)
+        return Banks(outline, self._least_width_m, focus=self.islands.shapes[self._is_islet])
 
     @cached_property
     def boatable_length_m(self) -> float:

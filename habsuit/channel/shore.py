@@ -9,36 +9,45 @@ import shapely
 from scipy.spatial import Delaunay, cKDTree
 
 from habsuit.planar import as_lines, lengths, norm, subdivide
-from habsuit.units import Floats, Ints
+from habsuit.units import Floats, Geometries, Ints
 
 LONGEST_STEP_M = 25.0  # so that the nearest end point belongs to a near segment
 _STEPS_ACROSS = 8  # the channel is at least this many steps wide, down to...
 _FINE_STEP_M = 1.0  # ...this step. Below it, only necks narrower than a step are refined
+_COARSE_STEPS_ACROSS = 1  # keeps the axis in the water and connected, and no more
+_FOCUS_STEPS = 24  # three widths of the channel
 _SHORTEST_STEP_M = 0.04  # ends the halving where two banks touch
 
 
-def sample_shore(shore: Floats) -> Floats:
-    """Shore segments, halved until each is short beside the water in front of it."""
+def sample_shore(shore: Floats, focus: Geometries | None = None) -> Floats:
+    """Shore segments, halved until each is short beside the water in front of it.
+
+    If only the water round some ``focus`` shapes will be measured, the rest is sampled coarsely.
+    """
+    near = None if focus is None else cKDTree(shapely.get_coordinates(shapely.segmentize(focus, 5)))
     banks = as_lines(shapely.linestrings(shore))
     shapely.prepare(banks)
     todo = subdivide(shore, np.ceil(lengths(shore) / LONGEST_STEP_M).astype(np.intp))
     done = []
     while len(todo):
         step = lengths(todo)
-        narrow = (step > _SHORTEST_STEP_M) & shapely.intersects(banks, _probes(todo, step))
+        across = np.full(len(todo), _STEPS_ACROSS)
+        if near is not None:
+            across[near.query(todo[:, 0])[0] > _FOCUS_STEPS * step] = _COARSE_STEPS_ACROSS
+        probes = _probes(todo, np.where(step > _FINE_STEP_M, across, 1.0))
+        narrow = (step > _SHORTEST_STEP_M) & shapely.intersects(banks, probes)
         done.append(todo[~narrow])
         todo = subdivide(todo[narrow], np.full(narrow.sum(), 2))
     return np.concatenate(done)
 
 
-def _probes(segments: Floats, step: Floats) -> np.ndarray:
-    """For each segment, a triangle of water that must be free of shore."""
+def _probes(segments: Floats, depth: Floats) -> Geometries:
+    """For each segment, a triangle of water ``depth`` steps deep that must be free of shore."""
     along = segments[:, 1] - segments[:, 0]
     inward = np.stack([-along[:, 1], along[:, 0]], axis=1)
-    depth = np.where(step > _FINE_STEP_M, _STEPS_ACROSS, 1.0)[:, None]
     middle = segments.mean(axis=1)
     base = middle + 0.01 * inward
-    corners = [base - 0.49 * along, base + 0.49 * along, middle + depth * inward]
+    corners = [base - 0.49 * along, base + 0.49 * along, middle + depth[:, None] * inward]
     return shapely.polygons(np.stack(corners, axis=1))
 
 
@@ -58,7 +67,9 @@ class SegmentIndex:
     def _lines(self) -> shapely.STRtree:
         return shapely.STRtree(shapely.linestrings(self.segments))
 
-    def nearest(self, xy: Floats, *, exact: bool = False) -> tuple[Floats, Floats, Ints]:
+    def nearest(
+        self, xy: Floats, *, exact: bool = False
+    ) -> tuple[Floats, Floats, Geometries, Ints]:
         """The distance, the nearest point and its segment's index, for each point.
 
         Unless ``exact``, only the segments at the two nearest end points are tried. That is ten
@@ -79,7 +90,7 @@ class SegmentIndex:
         return distance[best], xy - gap[best], index[best]
 
 
-def triangulate(xy: Floats) -> tuple[Floats, Ints, Ints]:
+def triangulate(xy: Floats) -> tuple[Floats, Geometries, Ints, Ints]:
     """Delaunay points, anticlockwise triangles and their neighbours.
 
     Four far corners are appended to the points, so that no given point is on the hull. The

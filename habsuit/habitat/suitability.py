@@ -80,18 +80,9 @@ def revised_habitat(
     return Habitat.of(whole.water, whole.length_m, areas, whole.excluded)
 
 
-def remeasured_habitat(
-    channel: Channel, other: Channel, whole: Habitat, criteria: Criteria
-) -> Habitat:
-    """A channel's habitat, as it is in the same channel under ``other`` least sizes."""
-    changed = {}
-    if other.across is not channel.across:
-        changed["nearshore"] = _nearshore(other, criteria)
-    if other.along is not channel.along or other.boatable_length_m != channel.boatable_length_m:
-        changed["upstream"] = _upper_part(other, None, criteria)
-    if not changed:
-        return whole
-    return Habitat.of(whole.water, whole.length_m, whole.by_criterion | changed, whole.excluded)
+def suitable_within_ha(whole: Habitat, reach: Habitat) -> float:
+    """The whole creek's suitable hectares that lie in a reach."""
+    return hectares(whole.suitable if reach is whole else intersection(whole.suitable, reach.water))
 
 
 def _criterion_area(
@@ -101,10 +92,6 @@ def _criterion_area(
         return edge_band(vegetation, channel.outline, criteria.sav_edge_m)
     if name == "upstream":
         return _upper_part(channel, None, criteria)
-    return _nearshore(channel, criteria)
-
-
-def _nearshore(channel: Channel, criteria: Criteria) -> Geometry:
     if criteria.nearshore_below in (0, 1):
         return channel.outline.water if criteria.nearshore_below else shapely.MultiPolygon()
     return channel.across.nearshore(criteria.nearshore_below)

@@ -9,23 +9,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
-from functools import partial
 from math import nan
 from typing import Any, Literal, TypeAlias
 
 from habsuit.channel.indices import Channel
-from habsuit.channel.least_sizes import LeastSizes, least_variants
 from habsuit.channel.set_aside import note_set_aside
 from habsuit.channel.tributary import Tributary
 from habsuit.errors import Notes
-from habsuit.habitat.criteria import THRESHOLDS, Criteria, variants
+from habsuit.habitat.criteria import Criteria
 from habsuit.habitat.profile import habitat_profile
+from habsuit.habitat.sensitivity import COLUMNS, Trials
 from habsuit.habitat.suitability import (
-    Habitat,
     Overlay,
     reach_habitat,
-    remeasured_habitat,
-    revised_habitat,
+    suitable_within_ha,
     tributary_habitat,
 )
 from habsuit.outputs.files.habitat_raster import habitat_geotiff
@@ -35,7 +32,6 @@ from habsuit.units import Geometries, Geometry, hectares
 
 _RowsOf: TypeAlias = LayerName | TableName | Literal["notes"]
 Rows: TypeAlias = dict[_RowsOf, list[dict[str, Any]]]
-_TRIAL_COLUMNS = "suitable_ha", "surveyed_suitable_ha", "surveyed_creek_suitable_ha"
 
 
 @dataclass(frozen=True)
@@ -89,15 +85,19 @@ def map_tributary(task: Task) -> Mapped:
     add("sav", geometry=sav)
     if task.surveyed is not None:
         reach = reach_habitat(channel, habitat, task.surveyed, task.criteria)
-        within_ha = _suitable_within_ha(habitat, reach)
+        within_ha = suitable_within_ha(habitat, reach)
         add("reaches", **reach.figures(), creek_suitable_ha=within_ha, geometry=reach.water)
     note_set_aside(channel, notes)
 
     with _optional("chart of habitat along the creek", "profile_failed", name, notes):
         for stretch in habitat_profile(channel, habitat):
             add("profiles", **stretch)
-    for trial in _trials(task, channel, vegetation, habitat, notes) if task.sensitivity else ():
-        add("sensitivity_by_tributary", **trial)
+    trials = Trials(channel, vegetation, habitat, task.criteria, task.surveyed)
+    for setting, value, run in trials if task.sensitivity else ():
+        found = dict.fromkeys(COLUMNS, nan)  # so that no total leaves this creek out unseen
+        with _optional(f"trial of {setting} = {value:g}", "sensitivity_failed", name, notes):
+            found = dict(zip(COLUMNS, run().tolist(), strict=True))
+        add("sensitivity_by_tributary", threshold=setting, value=value, **found)
     if raster := task.raster:
         tags = {"tributary": name} | ({"data": "simulated"} if raster.simulated else {})
         with _optional("raster", "raster_failed", name, notes):
@@ -118,45 +118,3 @@ def _optional(what: str, code: str, tributary: str, notes: Notes) -> Iterator[No
             tributary,
             code=code,
         )
-
-
-def _trials(
-    task: Task, channel: Channel, vegetation: Geometry, habitat: Habitat, notes: Notes
-) -> Iterator[dict[str, Any]]:
-    """The hectares with each setting moved in turn. They are NaN for a trial that fails."""
-
-    def with_threshold(criterion: str, criteria: Criteria) -> dict[str, float]:
-        revised = revised_habitat(channel, vegetation, habitat, criterion, criteria)
-        return _trial_hectares(channel, revised, task.surveyed, criteria)
-
-    def with_least(least: LeastSizes) -> dict[str, float]:
-        other = channel.with_least(least)
-        revised = remeasured_habitat(channel, other, habitat, task.criteria)
-        return _trial_hectares(other, revised, task.surveyed, task.criteria)
-
-    trials = [
-        (THRESHOLDS[name], getattr(moved, THRESHOLDS[name]), partial(with_threshold, name, moved))
-        for name, moved in variants(task.criteria)
-    ] + [
-        (setting, getattr(least, setting), partial(with_least, least))
-        for setting, least in least_variants(task.tributary.least)
-    ]
-    for setting, value, run in trials:
-        found = dict.fromkeys(_TRIAL_COLUMNS, nan)
-        what = f"sensitivity trial of {setting} = {value:g}"
-        with _optional(what, "sensitivity_failed", task.tributary.name, notes):
-            found = run()
-        yield {"threshold": setting, "value": value, **found}
-
-
-def _trial_hectares(
-    channel: Channel, whole: Habitat, surveyed: Geometry | float | None, criteria: Criteria
-) -> dict[str, float]:
-    reach = reach_habitat(channel, whole, surveyed or 1.0, criteria)
-    found = hectares(whole.suitable), hectares(reach.suitable), _suitable_within_ha(whole, reach)
-    return dict(zip(_TRIAL_COLUMNS, found, strict=True))
-
-
-def _suitable_within_ha(whole: Habitat, reach: Habitat) -> float:
-    """The whole creek's suitable hectares that lie in a reach."""
-    return hectares(whole.suitable if reach is whole else intersection(whole.suitable, reach.water))
