@@ -168,9 +168,10 @@ def _gather(
         if row["detached_ha"]:
             say = notes.warn if row["detached_ha"] > 0.01 * row["water_ha"] else notes.info
             say(
-                f"{row['detached_ha']:,.2f} ha of water is not connected to the mouth on the map, "
-                "so cannot meet the upstream criterion. If bridges or culverts cut it off, set "
-                "close_gaps_m.",
+                f"{row['detached_ha']:,.2f} ha of water is not connected to the mouth on the map. "
+                "It was counted in the tributary's water, nearshore and SAV edge, but cannot meet "
+                "the upstream criterion. If bridges or culverts cut it off, set close_gaps_m. To "
+                "leave it out of a river that mouths cut, lower detached_within_m.",
                 row["tributary"],
                 code="detached_water",
                 about="channel.close_gaps_m",
