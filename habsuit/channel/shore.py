@@ -69,7 +69,7 @@ class SegmentIndex:
 
     def nearest(
         self, xy: Floats, *, exact: bool = False
-    ) -> tuple[Floats, Floats, Geometries, Ints]:
+    ) -> tuple[Floats, Floats, Ints]:
         """The distance, the nearest point and its segment's index, for each point.
 
         Unless ``exact``, only the segments at the two nearest end points are tried. That is ten
@@ -90,7 +90,7 @@ class SegmentIndex:
         return distance[best], xy - gap[best], index[best]
 
 
-def triangulate(xy: Floats) -> tuple[Floats, Geometries, Ints, Ints]:
+def triangulate(xy: Floats) -> tuple[Floats, Ints, Ints]:
     """Delaunay points, anticlockwise triangles and their neighbours.
 
     Four far corners are appended to the points, so that no given point is on the hull. The
