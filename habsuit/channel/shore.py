@@ -67,9 +67,7 @@ class SegmentIndex:
     def _lines(self) -> shapely.STRtree:
         return shapely.STRtree(shapely.linestrings(self.segments))
 
-    def nearest(
-        self, xy: Floats, *, exact: bool = False
-    ) -> tuple[Floats, Floats, Ints]:
+    def nearest(self, xy: Floats, *, exact: bool = False) -> tuple[Floats, Floats, Ints]:
         """The distance, the nearest point and its segment's index, for each point.
 
         Unless ``exact``, only the segments at the two nearest end points are tried. That is ten
