@@ -99,10 +99,15 @@ def capture_periods(
         species_must_select=True,
     )
     if log is None or log.adults["tag"].isna().all():
+        unused = [
+            h for table in notes.tables.values() if table.role == "captures" for h in table.unused()
+        ]
         raise InputError(
-            f"{label(captures, 'captures')}: it needs a date column, and tags on fish of "
-            f"{adult_length_mm:g} mm or more (adult_length_mm). If it has them, name the columns: "
-            'columns={"tag": "its heading"}.',
+            f"{label(captures, 'captures')}: it needs a date column, and tags or a recapture flag "
+            f"on fish of {adult_length_mm:g} mm or more (adult_length_mm). To name a column, give "
+            'columns={"tag": "its heading"}.'
+            + f" These were not used: {listed(map(repr, unused), 15)}."
+            * bool(unused),
             code="no_tags",
         )
     periods = periods_from_log(log.adults, log.reported_dead, window, notes)

@@ -18,13 +18,11 @@ from habsuit.inputs.tables.doubts import Topic, question_unused
 from habsuit.inputs.tables.values import NO, YES, Values
 from habsuit.wording import listed
 
-_OF_AN_OCCASION = words.word_set(
-    "year yr month week day season period occasion pass trip survey sample haul time"
-)
+_OF_AN_OCCASION = words.word_set("year yr month week season pass time")
 _NOT_AN_OCCASION = (
     (words.ORDINARY - _OF_AN_OCCASION)
     | (words.DEATH | words.RELEASE | words.ANGLER | words.TAG | words.QUALITY | words.NUMBER)
-    | {"adult", "juvenile", "lost", "loss"}
+    | {"adult", "juvenile", "lost", "loss", "group"}
 ) - {"x", "n"}
 
 

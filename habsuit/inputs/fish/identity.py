@@ -6,6 +6,8 @@ if it comes in several colours, or if streams or species have each been numbered
 
 from __future__ import annotations
 
+import re
+import string
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +22,7 @@ from habsuit.wording import counted, listed
 _FEWEST_CLASHES = 3
 _FEWEST_IN_A_RUN = 5
 _NEARLY_ALL = 0.8
+_PUNCTUATION, _AFFIX = re.compile(r"\W"), string.ascii_uppercase + string.punctuation + " "
 
 
 def identify_fish(
@@ -32,6 +35,7 @@ def identify_fish(
     worn = _worn_tags(log, columns, reported)
     if worn.empty:
         return pd.Series(None, log.index, object)
+    _question_near_twins(worn, name, notes)
     for by in ("tag_series", "tag_colour"):
         if by in worn:
             worn["tag"] = _told_apart(worn, by, _with_several(worn, by), name, notes)
@@ -91,6 +95,24 @@ def _may_share(log: pd.DataFrame, one: TagColumn, other: TagColumn) -> bool:
     days = [log[["date"]].assign(tag=c.tags).dropna().reset_index() for c in (one, other)]
     both = days[0].merge(days[1], on=["date", "tag"])
     return int((both["index_x"] != both["index_y"]).sum()) < _FEWEST_CLASHES
+
+
+def _question_near_twins(worn: pd.DataFrame, name: str, notes: Notes) -> None:
+    """Warn of tags that differ only in punctuation, or as 101 does from Y101 and 101R."""
+    for _, tags in worn.groupby("series")["tag"]:
+        known = set(tags)
+        twins = [
+            f"{tag} and {bare}"
+            for tag in sorted(tag for tag in known if not tag.isdigit())
+            for bare in dict.fromkeys([_PUNCTUATION.sub("", tag), tag.strip(_AFFIX).lstrip("0")])
+            if bare != tag and bare in known
+        ]
+        if twins:
+            notes.warn(
+                f"{name}: the tags {listed(twins, 4)} were taken as different fish. If they are "
+                "one, spell them alike.",
+                code="tags_nearly_alike",
+            )
 
 
 def _with_several(worn: pd.DataFrame, by: str) -> pd.Series:

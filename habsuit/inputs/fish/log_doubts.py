@@ -8,15 +8,17 @@ from functools import partial
 import pandas as pd
 
 from habsuit.inputs.fish.log_rows import LogRows, Purpose
-from habsuit.inputs.fish.outcomes import DEATH_IN_NOTES
+from habsuit.inputs.fish.outcomes import DEATH_IN_NOTES, Outcome
 from habsuit.inputs.fish.selection import Selection
 from habsuit.inputs.fish.tag_columns import matches_tags
 from habsuit.inputs.tables import vocabulary as words
-from habsuit.inputs.tables.cell_text import is_blank
+from habsuit.inputs.tables.cell_text import is_blank, text_of
 from habsuit.inputs.tables.doubts import Doubt, Judge, Topic, question_unused
 from habsuit.inputs.tables.values import Values
 from habsuit.wording import counted
 
+_MOST_VALUES = 12
+_UNLIKELY = 0.001  # so that a log with ten such values is doubted wrongly once in a hundred
 _RETAGGED = re.compile(
     r"\b(re-?tagged|(old|previous|prior|new|second|2nd) (pit |floy )?tag|replace[sd]|formerly|"
     r"was (tag )?#? ?[a-z]*[0-9]{3})",
@@ -31,11 +33,12 @@ def question_log(
     table, topics = rows.table, dict[Topic, str | None]()
     judges: list[Judge] = []
     if purpose == "histories":
-        topics |= {"deaths": "fate", "marks": "second_tag" if rows.tags else "recapture"}
+        topics |= {"deaths": "fate", "marks": None if rows.tags else "recapture"}
         judges = [
             partial(_in_notes, rows),
             partial(_like_tags, rows, fish),
-            partial(_another_date, rows),
+            _another_date,
+            partial(_ends_lives, rows, fish),
         ]
         if "stream" not in table and not has_places:
             topics["place"] = "stream"
@@ -93,7 +96,7 @@ def _follows_fish(table: pd.DataFrame, fish: pd.Series, column: Values) -> bool:
     """Whether a column of many values ties rows of different days that the tags do not."""
     if "date" not in table or not 0.2 * column.filled < column.distinct < column.filled:
         return False
-    if column.distinct < 5 or (column.is_number and not column.is_whole):
+    if column.distinct < 5:
         return False
     own = pd.DataFrame(
         {"value": column.cells.astype(str).array, "date": table["date"], "fish": fish}
@@ -105,11 +108,44 @@ def _follows_fish(table: pd.DataFrame, fish: pd.Series, column: Values) -> bool:
     ties_more = own.duplicated("value") & (own["fish"].isna() | ~own.duplicated(["value", "fish"]))
     again = own["fish"].notna() & own.duplicated("fish")
     agrees = own.duplicated(["value", "fish"])[again]
-    is_named = bool(column.tokens & words.FISH_ID) or not column.is_whole
+    is_named = bool(column.tokens & words.FISH_ID) or not column.is_number
     return bool(ties_more.any() and (agrees.mean() > 0.8 if len(agrees) else is_named))
 
 
-def _another_date(rows: LogRows, column: Values) -> Doubt | None:
+def _ends_lives(rows: LogRows, fish: pd.Series, column: Values) -> Doubt | None:
+    """A value whose fish are never caught again, though the others of their surveys are.
+
+    If r of a survey's n tagged fish come back, the chance that none is among a given k is
+    C(n − k, r) / C(n, r). The surveys' chances multiply.
+    """
+    table, is_other = rows.table, column.tokens & (words.ORDINARY - words.OF_THE_BODY | words.PLACE)
+    is_words = column.is_codes or (column.tokens & words.REMARKS and column.varies)
+    if "date" not in table or is_other or not is_words:
+        return None
+    from scipy.stats import hypergeom
+
+    let_go = table.assign(value=column.cells.array, fish=fish)
+    let_go = let_go[fish.notna() & (table["outcome"] <= Outcome.RELEASED)]
+    came_back = let_go["date"] < let_go.groupby("fish")["date"].transform("max")
+    survey = let_go.groupby(
+        list(let_go.filter(["date", "stream", "species"])), dropna=False
+    ).ngroup()
+    n, r = came_back.groupby(survey).size(), came_back.groupby(survey).sum()
+    for value in (cell for cell in column.repeats.index[:_MOST_VALUES] if not is_blank(cell)):
+        has_it = let_go["value"] == value
+        k = has_it.groupby(survey).sum()
+        if (
+            has_it.any()
+            and not came_back[has_it].any()
+            and hypergeom.pmf(0, n, r, k).prod() < _UNLIKELY
+        ):
+            some = counted(int(k.sum()), "tagged fish", "tagged fish")
+            said = f"has {text_of(value)[:40]!r} for {some}"
+            return Doubt(f"{said}, of which none was caught again, as if they died", "fate")
+    return None
+
+
+def _another_date(column: Values) -> Doubt | None:
     if column.is_date and column.filled < len(column.cells) and not column.tokens & words.CLERICAL:
         return Doubt(
             f"has dates for some fish ({column.quoted()}), as if of a recapture or a death, which "
@@ -119,9 +155,12 @@ def _another_date(rows: LogRows, column: Values) -> Doubt | None:
 
 
 def _adds_nothing(table: pd.DataFrame, column: Values) -> bool:
-    """Whether a column only says again which species or stream a row is of."""
+    """Whether a column only says again which species, stream or survey a row is of."""
     codes = pd.Series(column.cells.astype(str).array)
+    known = [["species"], ["stream"], *[["date", "stream"]] * words.is_bookkeeping(column.tokens)]
     return any(
-        codes.groupby(table[name], dropna=False).nunique(dropna=False).max() == 1
-        for name in table.columns.intersection(["species", "stream"])
+        codes.groupby([table[name] for name in names], dropna=False).nunique(dropna=False).max()
+        == 1
+        for names in (list(table.columns.intersection(names)) for names in known)
+        if names
     )

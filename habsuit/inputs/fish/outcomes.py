@@ -49,8 +49,9 @@ _HANDLED = words.AGAIN | words.word_set(
 _NOT = words.word_set("not no non never un")
 _PARTS = words.word_set("tag tags fin scale scales otolith otoliths hook spine tissue")
 DEATH_IN_NOTES = re.compile(
-    r"(?<!not )(?<!no )(?<!nearly )(?<!almost )\b(morts?|mortality|died|doa|deceased|killed|"
-    r"euthani[sz]ed|sacrificed|culled|dispatched|harvested|not released|kept|"
+    r"(?<!not )(?<!no )(?<!nearly )(?<!almost )(?<!non-)(?<!non )"
+    r"\b(morts?|mortality|died|doa|deceased|killed|"
+    r"euthani[sz]ed|lethal|sacrificed|culled|dispatched|harvested|not released|kept|"
     r"dead(?! (trees?|wood|end|battery|logs?|water|grass)))\b",
     re.IGNORECASE,
 )

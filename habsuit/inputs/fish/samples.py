@@ -11,7 +11,15 @@ from habsuit.inputs.tables.headings import key
 from habsuit.inputs.tables.values import Values
 from habsuit.wording import listed
 
-_NOT_A_SPECIES = words.ORDINARY | words.PLACE | words.TAG | words.DEATH | words.MARK | words.AGAIN
+_NOT_A_SPECIES = (
+    words.ORDINARY
+    | words.BOOKKEEPING
+    | words.PLACE
+    | words.TAG
+    | words.DEATH
+    | words.MARK
+    | words.AGAIN
+)
 
 
 def species_columns(finder: ColumnFinder, species: str) -> list[str]:

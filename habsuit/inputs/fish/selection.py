@@ -61,7 +61,7 @@ def find_species(finder: ColumnFinder, species: str) -> str | None:
     if holders and not finder.free(lambda c: has_it(c) and loose(c.heading) == SPECIES.name):
         return finder.guess(holders[0], SPECIES)
     return finder.listed(SPECIES) or finder.guessed(
-        SPECIES, is_headed_so, lambda c: has_it(c) and not c.is_number, names_fish
+        SPECIES, is_headed_so, lambda c: has_it(c) and (c.is_codes or not c.is_number), names_fish
     )
 
 

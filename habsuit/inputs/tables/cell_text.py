@@ -43,7 +43,7 @@ def text_of(cell: Any) -> str:
     if not (cell.isascii() and cell.isprintable()):
         cell = " ".join(unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).split())
     cell = cell.strip()
-    kept = _KEPT_AS_TEXT.fullmatch(cell)
+    kept = cell[:1] in "='" and _KEPT_AS_TEXT.fullmatch(cell)
     return (kept[1] or kept[2] or "").strip() if kept else cell
 
 
@@ -69,4 +69,6 @@ def comparable(cell: Any) -> str:
 
 def is_blank(cell: Any, *, in_text: bool = False) -> bool:
     """Whether a cell is empty, or holds one of the usual words for a missing value."""
+    if isinstance(cell, str) and cell[-1:].isdigit():
+        return False
     return plain(cell) in (_NOTHING if in_text else _NO_VALUE)

@@ -60,7 +60,10 @@ def _warning(file: str, heading: str, doubt: Doubt) -> str:
     if doubt.column:
         use = f"To read it as {doubt.column}, {how_to_set('columns', heading, doubt.column)}"
     else:
-        use = "If it matters, say what it is with columns, or choose rows by it with where"
+        use = (
+            f"If it matters, {how_to_set('columns', heading, 'NAME')}, with a NAME such as kept, "
+            "species, stream or tag_series; or choose rows by it with where"
+        )
     return (
         f"{file}: the column {heading!r} was not used, but it {doubt.reason}. {use}. To dismiss "
         f'it, set ignore = ["{heading}"], or add "|ignore={heading}".'
@@ -102,12 +105,15 @@ def _claims(column: Values) -> Iterable[tuple[Topic, str]]:
     is_named = says(words.TAG, words.FISH_ID, words.PLACE)
     is_number = says(words.NUMBER, words.FISH, words.CAUGHT) or words.names_a_fish(column.heading)
     is_tally = column.is_tally and not column.is_flag and not column.tokens & words.ORDINARY
+    is_named = is_named or words.is_bookkeeping(column.tokens)
     if column.is_whole and not column.is_serial and not is_named and (is_number or is_tally):
         yield "count", "may be a number of fish"
 
 
 def _by_codes(column: Values) -> Doubt | None:
     if column.tokens & (words.ORDINARY | words.REMARKS | words.PLACE | words.LENGTH):
+        return None
+    if words.is_bookkeeping(column.tokens) and column.is_whole and not column.is_flag:
         return None
     if column.is_flag and column.varies:
         return Doubt(f"says yes or no of each row ({column.quoted()})")

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
-from habsuit.inputs.tables.cell_text import plain
+from habsuit.inputs.tables.cell_text import plain, text_of
 
 _SPELLINGS = {
     "mm": "mm millimetres millimeters",
@@ -41,7 +42,12 @@ _DBF_WIDTH = 10  # a Shapefile cuts longer headings
 
 def key(heading: object) -> str:
     """A heading without case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", plain(heading))
+    return _key(text_of(heading))
+
+
+@lru_cache(maxsize=4096)  # each heading is tried against each name in the catalogue
+def _key(text: str) -> str:
+    return re.sub(r"[\W_]+", "", plain(text))
 
 
 def _words(heading: object) -> list[str]:

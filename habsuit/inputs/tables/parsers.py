@@ -33,7 +33,10 @@ _YES = ("1", "true", "t", "yes", "y", "p", "present", "presence", "detected")
 _NO = ("0", "false", "f", "no", "n", "a", "absent", "absence", "not detected")
 # 1,049 as Excel may show it, and 985.121012345678 as a PIT reader does
 _GROUPED_TAG = re.compile(r"[0-9]{1,3}([,. ][0-9]{3})+|[0-9]{3}[._ ][0-9]{12}")
-_HEX_TAG = re.compile(r"(?![0-9]+$)[0-9a-f]{3}[. ]?[0-9a-f]{10}")  # with or without its point
+_USUAL_TAG = re.compile(
+    r"(?![0-9. ]+$)([0-9][0-9a-f]{2})[. ]?([0-9a-f]{10})|(?:([a-z]+)[ _#-]*)?0*([1-9][0-9]*|0)",
+    re.IGNORECASE | re.ASCII,
+)
 # MD-1046, MD 1046 and MD01046 are one tag, as are 23-0046 and 23-46.
 _AFTER_PREFIX = re.compile(
     r"(?<=[^\W\d_])[ _#-]*0*(?=[0-9]+$)|(?<=[^\W\d_])[ _#-]+(?=[0-9])|(?<=[0-9]-)0+(?=[0-9]+$)|^# ?"
@@ -55,14 +58,15 @@ def _tags(cells: Sequence[Any], context: Context) -> Parser:
     """Tags as they are compared: Excel strips the zeros from 00123 in one file, not the next."""
     spellings: dict[str, set[str]] = {}
     for cell in cells:
-        spellings.setdefault(comparable(cell), set()).add(text_of(cell))
+        shown = text_of(cell)
+        spellings.setdefault(_usual_tag(shown) or comparable(cell), set()).add(shown)
     if same := [" and ".join(sorted(spelt)) for spelt in spellings.values() if len(spelt) > 1]:
         context.say(f"spells some tags in two ways, which were taken as one: {listed(same, 3)}.")
 
     def parse(cell: Any) -> str | None:
+        if isinstance(cell, str) and (tag := _usual_tag(cell)):
+            return tag
         text = plain(cell)
-        if isinstance(cell, str) and text.isascii() and text.isdigit():
-            return text.lstrip("0") or "0"
         if re.fullmatch(r"[0-9]([.,][0-9]+)?e\+[0-9]+", text) or (is_number(cell) and _cut(cell)):
             raise ValueError(
                 "the whole tag, but Excel has rounded it; format the column as text and paste the "
@@ -75,11 +79,17 @@ def _tags(cells: Sequence[Any], context: Context) -> Parser:
             text = re.sub("[^0-9]", "", text)
         if re.search(r"[0-9]\s*[(\[]", text):
             raise ValueError("the tag alone, with any remark in another column")
-        if _HEX_TAG.fullmatch(text):
-            return f"{text[:3]}.{text[-10:]}".upper()
-        return comparable(_AFTER_PREFIX.sub("", text)).upper()
+        return _usual_tag(text) or comparable(_AFTER_PREFIX.sub("", text)).upper()
 
     return parse
+
+
+def _usual_tag(text: str) -> str | None:
+    """A number with or without a prefix, or a PIT code, as it is compared. These are most tags."""
+    if not (found := _USUAL_TAG.fullmatch(text)):
+        return None
+    maker, code, prefix, number = found.groups("")
+    return (f"{maker}.{code}" if code else prefix + number).upper()
 
 
 def _cut(number: Any) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import statistics
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import islice
 from typing import Any
 
@@ -16,6 +17,7 @@ from habsuit.inputs.tables.cell_text import plain, text_of
 from habsuit.inputs.tables.columns import Column, candidates
 from habsuit.inputs.tables.headings import UNITS, key, split_unit
 from habsuit.inputs.tables.numerals import readings
+from habsuit.inputs.tables.values import looks_like_date
 from habsuit.wording import listed
 
 _Rows = dict[int, list[Any]]
@@ -76,11 +78,6 @@ def _is_wording(row: list[Any]) -> bool:
 def _header_row(filled: _Rows, columns: Sequence[Column], mapping: Mapping[str, str]) -> int:
     """The row that names most of the wanted columns; failing that, the first full-width one."""
     top = dict(list(filled.items())[:_HEADER_WITHIN])
-    named = {
-        number: sum(bool(candidates(_filled(row)[:200], column, mapping)) for column in columns)
-        for number, row in top.items()
-        if 2 * sum(not readings(plain(cell)) for cell in _filled(row)) > len(_filled(row))
-    }
     widths = {number: len(_filled(row)) for number, row in top.items()}
     usual = statistics.median_high(list(widths.values())[len(widths) // 2 :])
     wide = [number for number, width in widths.items() if width > 0.6 * usual]
@@ -90,6 +87,12 @@ def _header_row(filled: _Rows, columns: Sequence[Column], mapping: Mapping[str, 
         if widths[number] <= widths[first] or not _is_wording(top[number]):
             break
         first = number
+    named = {
+        number: sum(bool(candidates(_filled(row)[:200], column, mapping)) for column in columns)
+        for number, row in top.items()
+        if 2 * sum(not readings(plain(cell)) for cell in _filled(row)) > len(_filled(row))
+        if number <= first or not any(looks_like_date(text_of(cell)) for cell in row)
+    }
     best = max(named, key=named.__getitem__, default=first)
     return best if named.get(best, 0) > max(named.get(first, 0), 1) else first
 
@@ -119,7 +122,8 @@ def _with_unit(heading: str, unit: str) -> str:
 
 def _drop_what_is_not_data(body: _Rows, header: list[Any], name: str, notes: Notes) -> None:
     headings = [key(cell) for cell in _filled(header)]
-    firsts = {number: plain(next(filter(_is_filled, row))) for number, row in body.items()}
+    as_plain = cache(plain)
+    firsts = {number: as_plain(next(filter(_is_filled, row))) for number, row in body.items()}
     kinds = {first: (key(first), _TOTAL.fullmatch(first)) for first in set(firsts.values())}
     repeats = [
         number
@@ -145,8 +149,8 @@ def _drop_what_is_not_data(body: _Rows, header: list[Any], name: str, notes: Not
 
 
 def _note_subtotals(body: _Rows, totals: list[int], name: str, notes: Notes) -> None:
-    words = ("Total", "TOTAL", "total", "Totals", "Subtotal")
-    rows = [n for n, row in body.items() if any(cell in words for cell in row[1:4])]
+    words = {"Total", "TOTAL", "total", "Totals", "Subtotal"}
+    rows = [n for n, row in body.items() if not words.isdisjoint(row[1:4])]
     if (rows := sorted(set(rows) - set(totals))) and 2 * len(rows) <= len(body):
         notes.warn(
             f"{name}: row {listed(rows)} says total, but was read as data. Delete any sum.",

@@ -54,8 +54,9 @@ class Values:
 
     @cached_property
     def everything(self) -> set[str]:
-        """All the values, as they are compared."""
-        return set(map(comparable, self.repeats.index))
+        """All the values, as they are compared but for spacing."""
+        texts = map(text_of, self.repeats.index.tolist())
+        return {text.lstrip("0") if text.isdigit() else text.casefold() for text in texts}
 
     @cached_property
     def filled(self) -> int:

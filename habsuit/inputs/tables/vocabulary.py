@@ -49,22 +49,27 @@ DATE = word_set("date datetime day timestamp")
 CLERICAL = word_set("entered entry edited modified created updated export exported checked ex load")
 # Words that add nothing to the others in a heading.
 FILLER = word_set(
-    "fish of at on in the is was y n yes no not flag code name number num nr id value type "
+    "fish of at on in the is was y n yn yes no not flag code name number num nr id value type "
     "capture handling true false t f and or by to 0 1 2 3"
 )
-# What crews record beside the catch. It cannot change who was caught, or how many.
-ORDINARY = CLERICAL | word_set(
-    "sex gender male female age maturity mature gravid ripe spawning gonad gonads weight wt mass "
-    "girth g kg lb lbs oz condition scale scales otolith otoliths genetic genetics dna tissue "
-    "stomach diet photo photos picture lesion lesions parasite parasites gear method net boat "
-    "vessel volts voltage amps effort duration seconds minutes hours time crew observer recorder "
-    "tagger sampler collector initials staff agency project weather wind rain cloud sky tide moon "
-    "temp temperature conductivity cond salinity turbidity secchi oxygen do ph flow discharge "
-    "velocity depth width elevation habitat substrate cover vegetation veg sav shoreline bank wood "
-    "year yr month week day julian season period occasion pass trip survey sample haul lat "
-    "latitude lon long longitude x easting northing utm datum gps accuracy rkm km mile distance "
-    "objectid fid oid row index record data source group county state country upstream channel "
-    "sd se cv estimate geometry"
+# What a dead fish may be sampled for, or said to be in.
+OF_THE_BODY = word_set("condition otolith otoliths gonad gonads stomach diet tissue")
+# What crews record beside the catch, whatever else a heading says: "Site depth", "Tag weight".
+ORDINARY = (CLERICAL | OF_THE_BODY) | word_set(
+    "sex gender male female age maturity mature gravid ripe spawning weight wt mass girth g kg lb "
+    "lbs oz scale scales genetic genetics dna photo photos picture lesion lesions parasite "
+    "parasites gear method net boat vessel volts voltage amps effort duration seconds minutes "
+    "hours time crew observer recorder tagger sampler collector initials staff weather wind rain "
+    "cloud sky tide moon temp temperature conductivity cond salinity turbidity secchi oxygen do ph "
+    "flow discharge velocity depth width elevation habitat substrate cover vegetation veg sav "
+    "shoreline bank wood year yr month week julian season pass lat latitude lon long longitude x "
+    "easting northing utm datum gps accuracy rkm km mile distance objectid fid oid row index "
+    "upstream channel sd se cv estimate geometry"
+)
+# These are ordinary alone, but excuse nothing: "Sample site", "Tag agency".
+BOOKKEEPING = word_set(
+    "sample haul trip survey occasion period day record data source group agency project county "
+    "state country transect set run"
 )
 _FISH_NAMES = word_set(
     "bass trout salmon char carp perch pike pickerel muskellunge walleye sauger catfish bullhead "
@@ -76,6 +81,7 @@ _FISH_NAMES = word_set(
 _KNOWN = frozenset[str]().union(
     *(TAG, FISH_ID, AGAIN, EARLIER, REPLACED, MARK, COLOUR, DEATH, ANGLER, RELEASE, OUTCOME),
     *(SPECIES, PLACE, LENGTH, NUMBER, FISH, REMARKS, DATE, FILLER, ORDINARY, _FISH_NAMES),
+    BOOKKEEPING,
     ("unit", "mm", "cm", "water"),
 )
 _SHORTEST_PART = 3  # or any word could be spelt from abbreviations
@@ -104,6 +110,10 @@ def _parts(word: str) -> tuple[str, ...]:
         if word[:cut] in _KNOWN and is_long and (parts := _parts(rest)):
             return (word[:cut], *parts)
     return ()
+
+
+def is_bookkeeping(said: frozenset[str]) -> bool:
+    return bool(said & BOOKKEEPING) and said <= BOOKKEEPING | FILLER - {"fish", "in"}
 
 
 def names_a_fish(text: str) -> bool:
