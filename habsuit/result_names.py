@@ -53,6 +53,11 @@ TableName: TypeAlias = Literal[
     "next_surveys",
     "removal",
     "sensitivity",
+    # where to fish, and control
+    "priority_sites",
+    "hot_spot_clusters",
+    "control_goals",
+    "control_projection",
 ]
 
 LayerName: TypeAlias = Literal[
@@ -70,6 +75,8 @@ LayerName: TypeAlias = Literal[
     "hot_spot_clusters",
     "sites",
     "tracks",
+    # where to fish
+    "priority_sites",
 ]
 
 # Each of the user's own criteria adds NAME_ha to these.
@@ -91,6 +98,8 @@ TotalName: TypeAlias = Literal[
     "occurrence",
     "markrecap",
     "capture",
+    "priority",
+    "control",
     # abundance
     "population",
     "density_per_ha",

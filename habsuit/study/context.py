@@ -9,6 +9,7 @@ from typing import TypeAlias
 from habsuit.abundance.estimate import Estimate
 from habsuit.errors import Notes
 from habsuit.inputs.maps.geography import Geography
+from habsuit.occurrence.findings import Findings
 from habsuit.outputs.files.folder import OutputFolder
 from habsuit.outputs.results import Results
 from habsuit.progress import Progress
@@ -37,6 +38,7 @@ class Run:
     cache: Cache
     workers: Workers = field(default_factory=Workers)
     estimates: list[Estimate] = field(default_factory=list)  # for the abundance step to use
+    findings: list[Findings] = field(default_factory=list)  # for the priority step to use
 
 
 # A step is prepared first, which raises InputError or returns the work to do (None where the
