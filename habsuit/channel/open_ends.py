@@ -11,6 +11,7 @@ import shapely
 from habsuit import wording
 from habsuit.channel.division import Cutting, place_lines
 from habsuit.channel.sides import Faces, lie_on
+from habsuit.errors import InputError
 from habsuit.planar import TOUCH_M, as_area, as_lines, parts_of
 from habsuit.units import Geometry, hectares
 
@@ -53,7 +54,12 @@ def trim(water: Geometry, mouths: Sequence[Geometry], cutting: Cutting) -> Trimm
         for number, end in enumerate(ends, 1):
             label = f"{name} ({number})" if len(ends) > 1 else name
             lines[label], names[label] = end, name
-    placed = place_lines(water, lines, cutting, precut=False)
+    try:
+        placed = place_lines(water, lines, cutting, precut=False)
+    except InputError as error:
+        for problem in error.problems:
+            problem.tributaries = tuple(names[label] for label in problem.tributaries)
+        raise
     used, shapes = placed.edges | placed.chords, placed.faces
     counts = np.array([sum(lie_on(end, face).any() for end in used.values()) for face in shapes])
     is_kept = (counts > 1) | (counts == 0)

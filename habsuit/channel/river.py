@@ -13,7 +13,7 @@ from habsuit import wording
 from habsuit.channel.detached_water import Gaps, adopt, find_gaps, patched
 from habsuit.channel.division import Cutting, Division, divide
 from habsuit.channel.least_sizes import LeastSizes
-from habsuit.channel.map_edge import STRAY_M, map_edge
+from habsuit.channel.map_edge import STRAY_M, map_edge, usual_segment_m
 from habsuit.channel.open_ends import trim
 from habsuit.channel.settings import SIDES, ChannelSettings, side_word
 from habsuit.channel.sides import lie_on
@@ -45,6 +45,7 @@ from habsuit.units import Geometries, Geometry, hectares
 from habsuit.wording import counted, listed
 
 _NEXT_TO_NO_AREA_HA = 0.05  # less would be written as 0.0 ha
+_PLAIN_EDGE = 20.0  # times the shore's usual segment: longer than a pond's straight banks
 _WORTH_A_NOTE = 0.02  # of the shore, and so about as much of the nearshore habitat
 
 
@@ -134,7 +135,7 @@ def _choices(
     chosen = {name: side_word(text) or "" for name, text in in_layer.items()}
     for name in [name for name in chosen if not chosen[name]]:
         problems.add(
-            f"the side of {name!r} is {in_layer[name]!r}. Give one of {', '.join(SIDES)}.",
+            f"the water_side of {name!r} is {in_layer[name]!r}. Give one of {', '.join(SIDES)}.",
             code="no_such_side",
             tributaries=[name],
         )
@@ -186,8 +187,8 @@ def _whole(outlines: Geometries, names: Sequence[str | None], cutting: Cutting) 
     parts.rest += small
     notes.info(
         f"With no mouths, {counted(len(parts.whole), 'water body was', 'water bodies were')} "
-        "mapped whole, with no upstream criterion. For that, give a line across the outlet as a "
-        "mouth. To map creeks and arms one by one, use --mouths auto.",
+        "mapped whole. To map creeks and arms one by one, use --mouths auto. To measure upstream "
+        "from a lake's outlet, give a line across it as the mouth.",
         code="mapped_whole",
         about="inputs.mouths",
     )
@@ -368,7 +369,7 @@ def _note_edges_taken_for_shore(whole: Iterable[Tributary], notes: Notes) -> Non
         edges = parts_of(map_edge(body, one.water), 1)
         middles = shapely.line_interpolate_point(edges, 0.5, normalized=True)
         edge_m = shapely.length(edges[~shapely.dwithin(one.seams, middles, 2 * STRAY_M)]).sum()
-        if edge_m > _WORTH_A_NOTE * one.water.length:
+        if edge_m > max(_WORTH_A_NOTE * one.water.length, _PLAIN_EDGE * usual_segment_m(body)):
             notes.warn(
                 f"{edge_m:,.0f} m of its outline looks like a dam or the edge of the map, and was "
                 "counted as shore. If the water goes on, draw a line there in the mouths layer "

@@ -54,7 +54,10 @@ def _path_across(chord: Geometry, water: Geometry) -> Geometry | None:
     before, middle = (chord.interpolate(share, normalized=True) for share in (0.499, 0.5))
     step = np.diff(shapely.get_coordinates([before, middle]), axis=0)[0]
     aside = 3 * TOUCH_M * step[::-1] * [-1, 1] / norm(step)
-    ends = shapely.points(shapely.get_coordinates(middle) + np.array([aside, -aside]))
+    at = shapely.get_coordinates(middle)[0]
+    ends = shapely.points(
+        [_stood_off(at, side, chord.length / 4, water) for side in (aside, -aside)]
+    )
     parts = parts_of(water, 2)
     shared = parts[shapely.intersects(parts, ends[0]) & shapely.intersects(parts, ends[1])]
     if not len(shared):
@@ -73,6 +76,15 @@ def _path_across(chord: Geometry, water: Geometry) -> Geometry | None:
         route.append(previous[route[-1]])
     start, finish = shapely.get_coordinates(ends)
     return shapely.LineString(_straightened(np.array([finish, *xy[route], start]), shared[0]))
+
+
+def _stood_off(at: Floats, aside: Floats, most_m: float, water: Geometry) -> Floats:
+    """A place in the water beside a line, as far out as will let a path be seen apart from it."""
+    for out_m in (most_m, most_m / 4):
+        out = at + aside * (1 + out_m / norm(aside))
+        if water.contains(shapely.LineString([at + aside, out])):
+            return np.asarray(out)
+    return at + aside
 
 
 def _straightened(xy: Floats, water: Geometry) -> Floats:

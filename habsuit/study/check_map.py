@@ -12,8 +12,10 @@ import shapely
 from matplotlib.figure import Figure
 from pyproj import CRS
 
+from habsuit.channel.detached_water import find_gaps, patched
 from habsuit.channel.points import place_points
 from habsuit.channel.river import River
+from habsuit.channel.way_round import WayRound, find_way_round
 from habsuit.errors import InputError, Notes
 from habsuit.inputs.maps.geography import Draft
 from habsuit.inputs.maps.layers import Shape, open_layer, tidy_layer
@@ -25,12 +27,15 @@ from habsuit.outputs.render.map_labels import place_labels
 from habsuit.outputs.render.map_picture import draw_map
 from habsuit.outputs.render.map_scene import MapLayer, Scene, Style
 from habsuit.outputs.render.palette import COLOURS
+from habsuit.planar import dissolve, parts_of
 from habsuit.study.check import Checked, sound_river
 from habsuit.study.schema.study import Study
 from habsuit.units import Geometries, Geometry
 
 _AMISS = "#d7191c"
+_WAY_ROUND = "#7b1fa2"
 _IN_VIEW = 0.5  # of the water's size: things further from it would shrink it to a speck
+_AROUND = 0.4  # of a way round's size: the margin that shows where it is
 _DPI = 300
 
 
@@ -54,7 +59,12 @@ def _figure(checked: Checked, study: Study) -> Figure:
     waters = {one.name: one.water for one in river.tributaries} if river else {}
     marks = list(_mouths(draft, river, faulty))
     points = list(_points(study, draft, river))
-    frame = _frame(water, [*waters.values()] or [*water], [*marks, *points])
+    if ways := _ways_round(checked, study):  # they would be specks on a map of the whole river
+        bounds = shapely.total_bounds([s for n in ways for s in (ways[n].path, draft.mouths[n])])
+        margin_m = _AROUND * (bounds[2:] - bounds[:2]).max()
+        frame = Frame.around(bounds + margin_m * np.array([-1, -1, 1, 1]), tallest=1100)
+    else:
+        frame = _frame(water, [*waters.values()] or [*water], [*marks, *points])
     creek = Style(COLOURS["water"], COLOURS["shore"], 1)
     layers = [
         MapLayer(
@@ -65,6 +75,7 @@ def _figure(checked: Checked, study: Study) -> Figure:
         *_fieldwork(study, draft),
         *points,
         *marks,
+        *_way_layers(list(ways.values())),
     ]
     named = waters | {name: draft.mouths[name] for name in draft.mouths if name not in waters}
     view = shapely.box(*frame.bounds)
@@ -87,7 +98,10 @@ def _frame(water: Geometries, subject: list[Geometry], layers: list[MapLayer]) -
 
 
 def _mouths(draft: Draft, river: River | None, faulty: list[str]) -> Iterator[MapLayer]:
-    used = np.array([one.mouth for one in river.tributaries] if river else [], dtype=object)
+    tributaries = river.tributaries if river else ()
+    used = parts_of(np.array([one.mouth for one in tributaries], dtype=object), 1)
+    seams = parts_of(np.array([one.seams for one in tributaries], dtype=object), 1)
+    yield MapLayer("seams", "Open edge, not shore", "line", Style(line="#56b4e9", width=4), seams)
     yield MapLayer("used", "Mouth as used", "line", Style(line="#e69f00", width=4), used)
     for label, colour, amiss in (
         ("as drawn", COLOURS["ink"], False),
@@ -101,6 +115,26 @@ def _mouths(draft: Draft, river: River | None, faulty: list[str]) -> Iterator[Ma
         yield MapLayer(
             "mouth_points", f"Mouth point {label}", "point", Style(colour, "#ffffff", 8), dots
         )
+
+
+def _ways_round(checked: Checked, study: Study) -> dict[str, WayRound]:
+    """How the water gets round each mouth that cuts nothing off."""
+    problems = [one for one in checked.problems if one.code == "mouth_cuts_nothing"]
+    lines = checked.draft.mouths
+    names = [name for name in lines if any(name in one.tributaries for one in problems)]
+    if not names:
+        return {}
+    water = dissolve(_geometries(checked.draft.outlines))
+    water = patched(water, find_gaps(water, study.channel.close_gaps_m).first)
+    return {name: way for name in names if (way := find_way_round(lines[name], water))}
+
+
+def _way_layers(ways: list[WayRound]) -> Iterator[MapLayer]:
+    paths = np.array([way.path for way in ways], dtype=object)
+    gaps = np.array([way.gap for way in ways], dtype=object)
+    dashed = Style(line=_WAY_ROUND, width=2, is_dashed=True)
+    yield MapLayer("ways", "Way round the mouth", "line", dashed, paths)
+    yield MapLayer("gaps", "Where it gets past", "point", Style(_WAY_ROUND, "#ffffff", 11), gaps)
 
 
 def _fieldwork(study: Study, draft: Draft) -> Iterator[MapLayer]:
