@@ -28,7 +28,7 @@ class Chords:
     The water that a chord faces is on its left, and is said to be behind it.
     """
 
-    shore: Floats  # anticlockwise
+    shore: Floats  # with the water on its left
     ends: Ints  # of each chord, as points of the shore
     onward: list[list[int]]  # the chords that are next behind each
     middle: Floats
@@ -37,14 +37,9 @@ class Chords:
     area_m2: Floats  # of the water behind it
     inward: list[int]  # an order in which each comes after all those behind it
 
-    def line(self, chord: int) -> Geometry:
-        return shapely.LineString(self.shore[self.ends[chord]])
-
-    def behind(self, chord: int) -> Geometry:
-        """The polygon that a chord cuts off, islands and all."""
-        last, first = self.ends[chord]
-        steps = np.arange((last - first) % len(self.shore) + 1)
-        return shapely.Polygon(self.shore[(first + steps) % len(self.shore)])
+    def outermost(self) -> list[int]:
+        """The chords that face into the bays of an island."""
+        return sorted(set(range(0, len(self.onward), 2)).difference(*self.onward[::2]))
 
     def is_behind(self, chord: int, others: list[int]) -> bool:
         """Whether a chord lies in the water behind any other of some chords."""
@@ -56,12 +51,17 @@ class Chords:
         return float(np.hypot(*(self.middle[one] - self.middle[other])))
 
 
-def chords_of(water: Geometry) -> Chords:
-    """The chords of one polygon of water."""
-    ring = shapely.orient_polygons(water).exterior
+def chords_of(ring: Geometry, water: Geometry) -> Chords:
+    """The chords between the points of one ring of some water, which lies on the ring's left.
+
+    Those of an island span its bays. Only the ones that face into a bay have a meaning.
+    """
     step_m = np.clip(_STEP_M, ring.length / _MOST_STEPS, ring.length / _FEWEST_STEPS)
     shore = shapely.get_coordinates(shapely.remove_repeated_points(ring).segmentize(step_m))[:-1]
+    # No bay of an island then takes in both the first point and the last.
+    shore = np.roll(shore, -np.argmax(norm(shore - shore.mean(axis=0))), axis=0)
     spans = _spans(shore)
+    spans = spans[_areas_within(shore, spans)[:-1] > 0]
     parent = _parents(spans)
     ends = np.stack([spans[:, ::-1], spans], axis=1).reshape(-1, 2)
     width_m = norm(shore[spans[:, 0]] - shore[spans[:, 1]])
@@ -134,25 +134,28 @@ def _wet_share(lines: Floats, water: Geometry) -> Floats:
         return np.ones(len(lines))
     along = ((np.arange(_SAMPLES_ACROSS) + 0.5) / _SAMPLES_ACROSS)[:, None]
     xy = lines[:, :1] * (1 - along) + lines[:, 1:] * along
-    islands = shapely.multipolygons(shapely.polygons(shapely.get_rings(water)[1:]))
-    shapely.prepare(islands)
-    return 1 - shapely.contains_xy(islands, xy[..., 0], xy[..., 1]).mean(axis=1)
+    shapely.prepare(water)
+    return np.asarray(shapely.intersects_xy(water, xy[..., 0], xy[..., 1]).mean(axis=1))
+
+
+def _areas_within(shore: Floats, spans: Ints) -> Floats:
+    """The area within each span, and last of the whole ring, by the shoelace formula."""
+    xy, (first, last) = shore - shore.mean(axis=0), spans.T
+    swept = np.concatenate([[0], np.cumsum(cross(xy, np.roll(xy, -1, axis=0)))])
+    return np.append(swept[last] - swept[first] + cross(xy[last], xy[first]), swept[-1]) / 2
 
 
 def _wet_areas(
     shore: Floats, spans: Ints, parent: Ints, width_m: Floats, wet_share: Floats
 ) -> Floats:
     """The water within each span, and last in the whole. Islands are taken off approximately."""
-    xy, count = shore - shore.mean(axis=0), len(spans) + 1
-    swept = np.concatenate([[0], np.cumsum(cross(xy, np.roll(xy, -1, axis=0)))])
-    first, last = spans.T
-    within = np.append(swept[last] - swept[first] + cross(xy[last], xy[first]), swept[-1]) / 2
+    within, count = _areas_within(shore, spans), len(spans) + 1
 
     def round_each_face(values: Floats) -> Floats:
         return np.append(values, 0) + np.bincount(parent, values, count)
 
     faces = within - np.bincount(parent, within[:-1], count)
-    areas = faces * round_each_face(width_m * wet_share) / round_each_face(width_m)
+    areas = faces * round_each_face(width_m * wet_share) / (round_each_face(width_m) + 1e-9)
     for span in range(len(spans) - 1, -1, -1):
         areas[parent[span]] += areas[span]
     return areas

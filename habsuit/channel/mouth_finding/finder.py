@@ -11,27 +11,32 @@ is longer than its mouth is wide.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from habsuit.channel.mouth_finding.chords import chords_of
+from habsuit.channel.map_edge import STRAY_M, map_edge
+from habsuit.channel.mouth_finding.chords import Chords, chords_of
 from habsuit.channel.mouth_finding.courses import Courses, is_straight, reversed_course
+from habsuit.channel.mouth_finding.headlands import at_headlands
 from habsuit.channel.mouth_finding.main_stem import main_stem
 from habsuit.channel.settings import ChannelSettings
 from habsuit.channel.sides import compass_point
-from habsuit.planar import as_area, difference, parts_of
+from habsuit.planar import as_area, difference, norm, parts_of
 from habsuit.units import M2_PER_HA, Geometry
 
-_LEAST_WET = 1 / 3  # of a mouth. With more island, the channels round it are not one mouth
 # Of the square on its mouth: a circle's share. That is twice the half circle that makes a bay in
 # the Law of the Sea (Article 10), which would let in every corner beside a causeway.
 _LEAST_FILL = np.pi / 4
+# A mouth that is wide for its body of water needs more behind it, or each lobe of a lake would
+# be an arm: this many squares, times its width over the root of the body's area.
+_LOBE = 6.0
 _OPEN_WATER = 3.0  # times as wide as a river, at least, is the bay or lake that it ends in
 _RIVAL_AREA, _RIVAL_LENGTH = 1 / 3, 1 / 2  # of the other prong, for a creek to be half of a fork
 _MOST_OF_STEM = 0.4  # of the water, at most, is cut off either end: the middle is always stem
+_INSET_M = 0.2  # from a headland's very tip, which a line could miss once it is reprojected
 
 
 @dataclass(frozen=True)
@@ -54,35 +59,65 @@ def find_mouths(water: Geometry, settings: ChannelSettings) -> list[FoundMouth]:
         # A piece beyond a bridge will be counted with its creek, and is no river of its own.
         larger = [mouth.water for mouth in found if mouth.water.area > body.area]
         if not shapely.dwithin(body, larger, settings.detached_within_m).any():
-            found += _Finder(body, least_m2, settings.split_bays).mouths()
+            found += _mouths_of(shapely.orient_polygons(body), settings)
+    return found
+
+
+def _mouths_of(body: Geometry, settings: ChannelSettings) -> list[FoundMouth]:
+    """The mouths on a body's outer shore, and then those on the islands of its main stem."""
+    least_m2 = settings.min_tributary_ha * M2_PER_HA
+    afloat, *islands = shapely.polygons(shapely.get_rings(body))
+    index, chords = shapely.STRtree(islands), chords_of(body.exterior, body)
+    finder = _Finder(chords, body, settings, map_edge(body, body))
+    found = _drawn(chords, finder.along_main_stem(), index)
+    for island in sorted(islands, key=lambda island: -island.area):
+        creeks = [mouth.water for mouth in found]
+        has_room = island.convex_hull.area - island.area >= least_m2
+        if has_room and not shapely.intersects(island, creeks).any():
+            chords = chords_of(island.exterior, body)
+            for mouth in _drawn(chords, _Finder(chords, body, settings).round_island(), index):
+                # The island's shore may bend round a point of the mainland, or another creek.
+                if afloat.contains(mouth.line) and not shapely.intersects(mouth.line, creeks).any():
+                    found.append(mouth)
+    return [mouth for mouth in found if mouth.water.area >= least_m2]
+
+
+def _drawn(chords: Chords, mouths: Iterable[int], islands: shapely.STRtree) -> list[FoundMouth]:
+    shore, found = chords.shore, []
+    for last, first in at_headlands(shore, chords.ends[list(mouths)]):
+        points = (first + np.arange((last - first) % len(shore) + 1)) % len(shore)
+        xy = shore[points]
+        inward = xy[[1, -2]] - xy[[0, -1]]
+        xy[[0, -1]] += inward * np.minimum(_INSET_M / norm(inward), 0.5)[:, None]
+        behind = shapely.Polygon(xy)
+        land = as_area(islands.geometries[islands.query(behind, "intersects")])
+        found.append(FoundMouth(shapely.LineString(xy[[-1, 0]]), difference(behind, land)))
     return found
 
 
 class _Finder:
-    """Finds the mouths of one body of water, as chords."""
+    """Finds the mouths on one shore, as chords."""
 
-    def __init__(self, body: Geometry, least_m2: float, split_bays: bool) -> None:
-        self.least_m2, self.split_bays = least_m2, split_bays
-        self.islands = shapely.STRtree(shapely.polygons(shapely.get_rings(body)[1:]))
-        self.chords = chords_of(body)
-        self.courses = Courses(self.chords)
+    def __init__(
+        self, chords: Chords, body: Geometry, settings: ChannelSettings, edge: Geometry = None
+    ) -> None:
+        """``edge`` is where the map cuts the water short. It has no headlands."""
+        shapely.prepare(edge)
+        self.is_on_edge = shapely.dwithin(edge, shapely.points(chords.shore), STRAY_M)
+        self.chords, self.courses, self.across_m = chords, Courses(chords), body.area**0.5
+        self.least_m2, self.split_bays = settings.min_tributary_ha * M2_PER_HA, settings.split_bays
 
-    def mouths(self) -> list[FoundMouth]:
+    def along_main_stem(self) -> Iterator[int]:
         stem = main_stem(self.courses)
         first = len(stem) - 1 - self._end_of(reversed_course(stem), _MOST_OF_STEM)
         last = self._end_of(stem, _MOST_OF_STEM)
-        found = [
-            *self._beyond(stem[first] ^ 1, is_arm=first > 0),
-            *self._beside(stem[first : last + 1]),
-            *self._beyond(stem[last], is_arm=last < len(stem) - 1),
-        ]
-        mouths = (FoundMouth(self.chords.line(one), self._water(one)) for one in found)
-        return [mouth for mouth in mouths if mouth.water.area >= self.least_m2]
+        yield from self._beyond(stem[first] ^ 1, is_arm=first > 0)
+        yield from self._beside(stem[first : last + 1])
+        yield from self._beyond(stem[last], is_arm=last < len(stem) - 1)
 
-    def _water(self, mouth: int) -> Geometry:
-        behind = self.chords.behind(mouth)
-        islands = self.islands.geometries[self.islands.query(behind, "intersects")]
-        return difference(behind, as_area(islands))
+    def round_island(self) -> Iterator[int]:
+        for arm in self.chords.outermost():
+            yield from self._in_arm(arm)
 
     def _beyond(self, end: int, *, is_arm: bool) -> Iterator[int]:
         for arm in [end] if is_arm else self.chords.onward[end]:
@@ -126,9 +161,10 @@ class _Finder:
         chords, along_m = self.chords, self.courses.along_m(course)
         width_m = chords.width_m[course]
         scores = along_m[-1] - along_m - width_m
-        scores[chords.wet_share[course] < _LEAST_WET] = -np.inf
+        scores[self.is_on_edge[chords.ends[course]].any(axis=1)] = -np.inf
         is_best = scores >= np.maximum.accumulate(scores[::-1])[::-1]
-        is_full = chords.area_m2[course] >= _LEAST_FILL * (width_m * chords.wet_share[course]) ** 2
+        fill = np.maximum(_LEAST_FILL, _LOBE * width_m / self.across_m)
+        is_full = chords.area_m2[course] >= fill * width_m**2
         outside = np.searchsorted(along_m, along_m - width_m)
         for at in np.flatnonzero(is_best & is_full & (scores > 0)).tolist():
             if scores[at] > scores[min(outside[at], max(at - 1, 0)) : at].max(initial=-np.inf):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,7 @@ from habsuit.units import Geometries, Geometry
 
 _LABEL_M = 100.0  # a label may stand on the bank
 _MEETS_M = 30.0  # a line from another map may stop this short of the water
-_RUNS_UP = 0.25  # of √area: a line with less than this in a tributary only grazes it
+_RUNS_UP = 0.25  # of √area: a line that gets less far up a tributary only grazes it
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,12 @@ def name_mouths(
     mouths: Sequence[FoundMouth], water: Geometry, sources: Sequence[Labels]
 ) -> list[str | None]:
     """The name of each tributary, from the first of some sources that has one for it."""
-    waters = _own_waters(mouths)
     shapely.prepare(water)
-    readers = _by_point, _by_line, _by_polygon
+    creeks, readers = _apart(mouths), (_by_point, _by_line, _by_polygon)
     names: list[str | None] = [None] * len(mouths)
     for labels in (one for one in sources if len(one.shapes)):
         read = readers[int(shapely.get_dimensions(labels.shapes[0]))]
-        names = [name or read(own, water, labels) for name, own in zip(names, waters, strict=True)]
+        names = [name or read(one, water, labels) for name, one in zip(names, creeks, strict=True)]
     return names
 
 
@@ -67,51 +66,52 @@ def numbered(
     return result
 
 
-def _own_waters(mouths: Sequence[FoundMouth]) -> list[Geometry]:
-    """The water behind each mouth, short of any mouths further in."""
+def _apart(mouths: Sequence[FoundMouth]) -> list[FoundMouth]:
+    """Each mouth with only its own water, short of any mouths further in."""
     waters = np.array([mouth.water for mouth in mouths], dtype=object)
     inside = shapely.STRtree(shapely.point_on_surface(waters))
-    own = []
-    for water in waters:
+    creeks = []
+    for mouth, water in zip(mouths, waters, strict=True):
         inner = [one for one in waters[inside.query(water, "contains")] if one.area < water.area]
-        own.append(difference(water, union(inner)) if inner else water)
-    return own
+        creeks.append(replace(mouth, water=difference(water, union(inner))) if inner else mouth)
+    return creeks
 
 
-def _by_point(own: Geometry, water: Geometry, points: Labels) -> str | None:
-    """The point furthest out from the shore, of those that are nearest to this water."""
+def _by_point(creek: FoundMouth, water: Geometry, points: Labels) -> str | None:
+    """The point that is furthest out from the shore, or else nearest to it on land."""
     scores = {}
-    for at in points.near(own, _LABEL_M):
+    for at in points.near(creek.water, _LABEL_M):
         point = points.shapes[at]
-        if (gap_m := own.distance(point)) <= water.distance(point) + _MEETS_M:
-            scores[at] = -gap_m if gap_m else own.boundary.distance(point)
+        if (gap_m := creek.water.distance(point)) <= water.distance(point) + _MEETS_M:
+            scores[at] = -gap_m if gap_m else creek.water.boundary.distance(point)
     return points.names[max(scores, key=scores.__getitem__)] if scores else None
 
 
-def _by_line(own: Geometry, water: Geometry, lines: Labels) -> str | None:
-    """The name that runs furthest in the tributary; or else the longest that ends in it."""
+def _by_line(creek: FoundMouth, water: Geometry, lines: Labels) -> str | None:
+    """The name that runs furthest up the tributary; or else the longest that ends in it."""
     inside_m: dict[str, float] = defaultdict(float)
-    for at in lines.near(own, _MEETS_M):
-        inside_m[lines.names[at]] += lines_within(lines.shapes[at], own).length
-    if not inside_m:
+    least_m = _RUNS_UP * creek.water.area**0.5
+    inland = set()  # the names that do more than stray in at the mouth
+    for at in lines.near(creek.water, _MEETS_M):
+        inside_m[lines.names[at]] += (wet := lines_within(lines.shapes[at], creek.water)).length
+        met = wet if wet.length else shapely.shortest_line(lines.shapes[at], creek.water)
+        if creek.line.distance(shapely.points(shapely.get_coordinates(met))).max() > least_m:
+            inland.add(lines.names[at])
+    if not inland:
         return None
-    if inside_m[name := max(inside_m, key=inside_m.__getitem__)] >= _RUNS_UP * own.area**0.5:
+    name = max(sorted(inland), key=inside_m.__getitem__)
+    if inside_m[name] > least_m:
         return name
-    ashore_m = {}
-    for name, length_m in inside_m.items():
-        course = shapely.union_all(lines.shapes[[other == name for other in lines.names]])
-        # A river that only passes by has its length in other water.
-        if lines_within(course, water).length <= 2 * length_m + _MEETS_M:
-            ashore_m[name] = course.length
-    return max(ashore_m, key=ashore_m.__getitem__, default=None)
+    names, lengths_m = np.array(lines.names, dtype=object), shapely.length(lines.shapes)
+    return max(sorted(inland), key=lambda name: lengths_m[names == name].sum())
 
 
-def _by_polygon(own: Geometry, water: Geometry, polygons: Labels) -> str | None:
+def _by_polygon(creek: FoundMouth, water: Geometry, polygons: Labels) -> str | None:
     """The name that covers most of the tributary, unless it lies mostly elsewhere."""
-    near = polygons.near(own, 0)
+    near = polygons.near(creek.water, 0)
     inside_m2: dict[str, float] = defaultdict(float)
-    for at, shared in zip(near, shared_m2(polygons.shapes[near], own), strict=True):
+    for at, shared in zip(near, shared_m2(polygons.shapes[near], creek.water), strict=True):
         if shared > polygons.shapes[at].area / 2:
             inside_m2[polygons.names[at]] += shared
     name = max(inside_m2, key=inside_m2.__getitem__, default=None)
-    return name if name and inside_m2[name] > own.area / 4 else None
+    return name if name and inside_m2[name] > creek.water.area / 4 else None
