@@ -34,8 +34,7 @@ def cluster(address: str, fingerprint: Callable[[], str]) -> Iterator[tuple[Exec
         with _Watched(client, address, fingerprint) as executor:
             yield executor, 2 * threads
     finally:
-        with suppress(OSError):  # which includes the timeout, if the scheduler is gone
-            client.close(timeout=_ASK_S)
+        _close(client)
 
 
 def _connect(address: str) -> Any:
@@ -53,6 +52,17 @@ def _connect(address: str) -> Any:
             f"No Dask scheduler answers at {address}. Check the address, as tcp://HOST:8786.",
             code="no_scheduler",
         ) from None
+
+
+def _close(client: Any) -> None:
+    """If the scheduler is gone this times out, and Dask would log a traceback."""
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        with suppress(OSError):
+            client.close(timeout=_ASK_S)
+    finally:
+        log.disabled = was_disabled
 
 
 def _check_workers(client: Any, address: str, fingerprint: Callable[[], str]) -> int:
@@ -140,12 +150,14 @@ class _Watched(Executor):
             if self._client.status != "running":
                 self._give_up("its scheduler went away")
             elif beat and beat != last_beat:
+                if has_warned:
+                    self._warn("is answering again.")
                 heard, last_beat, has_warned = time.monotonic(), beat, False
             elif time.monotonic() - heard > _GIVE_UP_S:
                 self._give_up(f"{silent} was silent for {_GIVE_UP_S} s")
             elif time.monotonic() - heard > _SILENT_S and not has_warned:
                 has_warned = True
-                self._warn(f"is not working: {silent} is silent. Waiting up to {_GIVE_UP_S} s.")
+                self._warn(f"has stalled: {silent} is silent. Waiting up to {_GIVE_UP_S} s.")
 
     def _latest_heartbeat(self) -> float | None:
         """By the scheduler's clock. It is 0 with no workers, and None with no scheduler."""

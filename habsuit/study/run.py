@@ -96,6 +96,8 @@ def run_study(
         outlines = results.layers["tributaries"][["tributary", "geometry"]]
         results.layers["tributaries"] = outlines.merge(results.tables["tributaries"])
         results.headline = headline(results)
+        progress("Writing the tables", 0, 1)
+        folder.stage(results)
         failure = _draw_reports(run) if study.output.report else None
         progress("Saving", 0, 1)
         folder.save(results)

@@ -1,5 +1,6 @@
 """A Dask cluster that fails in the middle of a run."""
 
+import logging
 import os
 import signal
 import subprocess
@@ -56,6 +57,7 @@ def start(tmp_path):
 def test_a_lost_cluster_is_reported_and_given_up(start, monkeypatch, caplog, victim, how):
     for name, seconds in {"_ASK_S": 1, "_SILENT_S": 1, "_GIVE_UP_S": 5}.items():
         monkeypatch.setattr(cluster, name, seconds)
+    monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
     scheduler, address = start(_SCHEDULER)
     worker, _ = start(_WORKER, address)
     outcomes = Workers(scheduler=address).each(eval, TASKS)
@@ -67,6 +69,7 @@ def test_a_lost_cluster_is_reported_and_given_up(start, monkeypatch, caplog, vic
     assert rest[TASKS[-1]].has("cluster_lost") and victim in str(rest[TASKS[-1]])
     said = [record.getMessage() for record in caplog.records if record.name == "habsuit"]
     assert address in said[0] and "is lost" in said[-1]
+    assert not [record for record in caplog.records if record.exc_info]
     assert "Waiting" in said[0] or (victim, how) == ("scheduler", "SIGKILL")
 
 

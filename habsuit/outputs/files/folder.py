@@ -59,8 +59,8 @@ class OutputFolder:
             self._staged = before
             raise
 
-    def save(self, results: Results) -> None:
-        """Write the tables and layers, then replace the previous run's files."""
+    def stage(self, results: Results) -> None:
+        """Write the tables and layers. Done before the reports, so that they have the room."""
         label = {"data": "simulated"} if results.simulated else {}
         for name, table in results.tables.items():
             file = f"tables/{name}.csv"
@@ -69,6 +69,12 @@ class OutputFolder:
             write_csv(table.assign(**label), self.path(file))
         layers = {name: layer.assign(**label) for name, layer in results.layers.items()}
         write_layers(layers, self.path("habitat.gpkg"))
+        self.path(MANIFEST).write_text(to_json(results.document([])), encoding="utf-8")
+
+    def save(self, results: Results) -> None:
+        """Replace the previous run's files with these results, and whatever else is staged."""
+        if MANIFEST not in self._staged:
+            self.stage(results)
         self._replace(results.document([]), keep=set())
 
     def amend(self, is_outdated: Callable[[str], bool]) -> None:
@@ -92,7 +98,7 @@ class OutputFolder:
             )
 
     def _replace(self, document: dict[str, Any], keep: set[str]) -> None:
-        files = sorted(name for name in self._staged if (self._staging / name).is_file())
+        files = sorted(n for n in self._staged - {MANIFEST} if (self._staging / n).is_file())
         keep = keep - {MANIFEST, *files}
         document = document | {"files": sorted([*keep, *files])}
         self.path(MANIFEST).write_text(to_json(document), encoding="utf-8")
