@@ -29,8 +29,8 @@ def adopt(faces: Geometries, placed: Collection[int], within_m: float) -> dict[i
 class Gaps:
     """The patches of water that would span narrow gaps.
 
-    The ``first`` join each piece to the rest once, at its narrowest gap, so they open no way round
-    a mouth. The ``further`` ones might, and are closed only inside a tributary.
+    The ``first`` join each piece to the rest once, at its narrowest gap, and so make no loops. The
+    ``further`` ones might open a way round a mouth, and are closed only inside a tributary.
     """
 
     first: Geometries

@@ -17,7 +17,7 @@ STRAY_M = 1.5  # a straight edge strays this far when coordinates are rounded to
 _CORNER = np.radians(24)  # more than the steps of a GIS buffer, which are 22.5° at the coarsest
 _BLUNT = np.radians(60)  # the two ends of an edge together turn at least this far
 _LONG = 3.0  # an edge is at least this many times the outline's median segment
-_VERY_LONG = 10.0  # one segment this many times the median is ruled, however it meets the shore
+_VERY_LONG = 10.0  # one segment this many times the median needs a corner at one end only
 _EVEN = 0.03  # the steps of an arc differ by less than this share
 _BOW = 0.002  # of its length: how far reprojection may bow an edge in from the convex hull
 _MOSTLY_RULED = 0.9  # a shape that is all rule and compass has no shore to tell an edge from
@@ -42,12 +42,15 @@ def map_edge(body: Geometry, water: Geometry) -> Geometry:
             continue
         line = shapely.LineString([*segments[run, 0], segments[run[-1], 1]])
         longest = segments[run[sizes.argmax()]]
-        is_arc = corners.max() > _CORNER and arcs.dwithin(line, STRAY_M)
+        has_corner = corners.max() > _CORNER
+        is_arc = has_corner and arcs.dwithin(line, STRAY_M)
         is_blunt = corners.sum() >= _BLUNT and corners.min() > 0 and sizes.max() >= 2 * usual_m
         is_outermost = hull.dwithin(
             shapely.Point(longest.mean(axis=0)), STRAY_M + _BOW * sizes.sum()
         )
-        is_ruled = is_outermost and (is_blunt or sizes.max() >= _VERY_LONG * usual_m)
+        is_ruled = is_outermost and (
+            is_blunt or (has_corner and sizes.max() >= _VERY_LONG * usual_m)
+        )
         if (is_arc or is_ruled) and _ends_open_water(longest, water):
             edges.append(line)
     edge = as_lines(np.array(edges, dtype=object))

@@ -37,6 +37,13 @@ class Banks:
         self._segments = shapely.linestrings(np.stack([xy[:-1], xy[1:]], axis=1)[joined])
         self._index = shapely.STRtree(self._segments)
 
+    def snapped(self, line: Geometry) -> Geometry:
+        """A line through the corners of the bank that it misses only by a rounding error."""
+        corners = shapely.get_coordinates(
+            self._segments[self._index.query(line, "dwithin", TOUCH_M)]
+        )
+        return shapely.snap(line, shapely.multipoints(corners), TOUCH_M) if len(corners) else line
+
     def ring_at(self, xy: Floats) -> int:
         return int(self._ring[self._index.nearest(shapely.Point(xy))])
 
@@ -89,7 +96,8 @@ def _tips(line: Geometry) -> Floats:
 
 def _chords(line: Geometry, banks: Banks, snap_m: float) -> tuple[Geometries, Floats]:
     """The stretches of a line in the water that reach two banks, and what each needed adding."""
-    drawn = parts_of(line.intersection(banks.water), 1)
+    drawn = parts_of(banks.snapped(line).intersection(banks.water), 1)
+    drawn = drawn[shapely.length(drawn) > _OVERSHOOT_M]
     chords, added = [], []
     for piece in drawn:
         xy = shapely.get_coordinates(piece)

@@ -26,7 +26,8 @@ _CLEARLY_SMALLER = 0.25  # of the other side's area
 _SCRAP = 0.01  # of the other side's area: too little to be taken for the river on its edge alone
 _PUDDLE_HA = 1.0  # so little behind a lone line may as well be a lake's outlet as a creek
 _STUBBY = 3.0  # water that is shorter than this many of its widths has not narrowed to a head
-_FAR_WIDER = 5.0  # a creek is seldom this many times as wide as the river at its mouth
+_WIDER = 5.0  # a creek is seldom this many times as wide as the river at its mouth
+_FAR_WIDER = 15.0  # nor has it a pool this many times as wide, anywhere along it
 _CLEARLY_LONGER = 3.0  # one side's map edge over the other's
 _SOME_EDGE = 0.5  # of the mouth's width: a shorter edge may be a wharf or a blunt head
 _UNMISTAKABLE = 8.0  # times the usual segment of the shore: a shorter edge may be a sea wall
@@ -194,12 +195,11 @@ def _by_shape(faces: Faces, possible: list[int]) -> tuple[int, int | None]:
         return largest, None if share < _CLEARLY_SMALLER else other
     if wider < _FAR_WIDER:
         # The large side may be a creek, and the small one the little river that a clip has left.
-        is_stubby, is_like = deep_m < _STUBBY * _width_m(small), wider < 2
+        is_like = wider < 2 or (wider < _WIDER and deep_m < _STUBBY * _width_m(small))
         is_junction = _opens_out(large, mouth) and not _opens_out(small, mouth)
-        runs_on = depth_m(large, mouth) > wider * deep_m
-        if (is_stubby or is_like) and runs_on and not is_junction:
+        if is_like and not is_junction and depth_m(large, mouth) > wider * deep_m:
             return other, largest
-        if is_stubby or is_like or not is_junction:
+        if is_like or not is_junction:
             return largest, other
     is_clear = share < _CLEARLY_SMALLER and hectares(small) >= _PUDDLE_HA
     return largest, None if is_clear else other

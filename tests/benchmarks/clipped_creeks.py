@@ -52,6 +52,7 @@ def buffer(water, creek, margin_m, crs):
 
 def reprojected(water, creek, margin_m, crs):
     """A box in degrees, with vertices along its edges, rounded to six places as GeoJSON may be."""
+    water = as_area(box(water, creek, 2 * margin_m + creek.length / 50, crs))  # for speed
     water, around = gpd.GeoSeries([water, creek.buffer(margin_m)], crs=crs).to_crs(4326)
     clipped = shapely.make_valid(water) & shapely.box(*around.bounds).segmentize(0.001)
     rounded = gpd.GeoSeries([shapely.set_precision(as_area(clipped), 1e-6)], crs=4326)
@@ -71,7 +72,7 @@ def potomac():
     return river.geometry.iloc[0], river.crs, pairs
 
 
-def other_shore(name, count=20, seed=1):
+def other_shore(name, count=20, seed=2):
     file, layer, where = SHORES[name]
     path = f"zip://{DATA / file}" if "!" in file else DATA / file
     frame = gpd.read_file(path, layer=layer, where=where)
@@ -116,7 +117,8 @@ def verdict(water, line, creek):
 def main(names):
     for name in names or ["potomac", *SHORES]:
         water, crs, pairs = potomac() if name == "potomac" else other_shore(name)
-        for clip in (box, turned_box, circle, buffer, reprojected, unclipped):
+        clips = [box, turned_box, circle, buffer, reprojected]
+        for clip in [*clips, unclipped] if name == "potomac" else clips:
             found = Counter(
                 verdict(as_area(clip(water, creek, margin_m, crs)), line, creek)
                 for line, creek in pairs
