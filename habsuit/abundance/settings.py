@@ -58,6 +58,9 @@ class AbundanceSettings(Settings):
     )
     """Densities from the literature, each counting as a reference creek. Add per = "water" if
     one is per hectare of all water, and group = "its name" if there are groups."""
+    estimator: Literal["open_population", "window"] = "open_population"
+    """From captures: "open_population" uses every recapture and gives each year's fish; "window"
+    pools only the recaptures within window_days, and assumes a steady population."""
     window_days: tuple[int, int] = (7, 14)
     """From captures: a survey this many days after tagging is its recapture survey."""
     chapman_form: Literal["paper", "textbook"] = "paper"

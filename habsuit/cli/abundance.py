@@ -8,10 +8,9 @@ from typing import Annotated
 import typer
 
 import habsuit
+from habsuit.cli.column_options import Columns, Ignore, Species, source_of
 from habsuit.cli.console import calling_api, show_json, show_tables
-from habsuit.cli.options import (
-    Json,
-)
+from habsuit.cli.options import Json
 from habsuit.errors import Notes
 
 
@@ -33,15 +32,55 @@ def chapman(
         bool, typer.Option("--textbook", help="Subtract 1 from each estimate, as Chapman did.")
     ] = False,
     by_year: Annotated[bool, typer.Option("--by-year", help="Pool each year apart.")] = False,
+    species: Species = "",
+    columns: Columns = None,
+    ignore: Ignore = None,
     json: Json = False,
 ) -> None:
     """Estimate each stream's fish from mark-recapture counts."""
     with calling_api() as notes:
         found = habsuit.chapman(
-            periods,
+            source_of(periods, columns, ignore),
             form="textbook" if textbook else "paper",
             recapture_periods_only=recapture_periods_only,
             by_year=by_year,
+            species=species,
+        )
+    if json:
+        show_json(found._document(), notes)
+    else:
+        show_tables(found._tables())
+
+
+def estimate(
+    log: Annotated[
+        Path,
+        typer.Argument(
+            metavar="LOG", help="A table of stream, date, tag and length, a row a fish."
+        ),
+    ],
+    harvest: Annotated[
+        Path | None, typer.Option(metavar="F", help="The date and tag of fish that anglers took.")
+    ] = None,
+    species: Species = "",
+    adult_length_mm: Annotated[
+        float, typer.Option(metavar="MM", min=0, help="Shorter fish are left out.")
+    ] = 300,
+    window: Annotated[
+        bool, typer.Option("--window", help="Pool only recaptures made after 7-14 days.")
+    ] = False,
+    columns: Columns = None,
+    ignore: Ignore = None,
+    json: Json = False,
+) -> None:
+    """Estimate each stream's fish, year by year, from a log of tags."""
+    with calling_api() as notes:
+        found = habsuit.estimate(
+            source_of(log, columns, ignore),
+            harvest=harvest,
+            species=species,
+            adult_length_mm=adult_length_mm,
+            estimator="window" if window else "open_population",
         )
     if json:
         show_json(found._document(), notes)

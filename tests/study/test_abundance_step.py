@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 from pytest import approx
@@ -6,6 +7,7 @@ from shapely import LineString, box
 
 import habsuit
 from tests.shapes import MOUTH, RECTANGLE, layer
+from tests.simulators.individual_based import REALISTIC, simulate
 
 
 @pytest.fixture
@@ -88,3 +90,28 @@ def test_a_given_density_is_the_mean_over_creeks(run):
     spread = math.hypot(math.log(1.5), 1.96 * 0.1 * math.hypot(1 / 3, 2 / 3))
     assert totals["pooled"] == approx(3 * 48.6, rel=2e-3)
     assert totals["pooled_high"] == approx(3 * 48.6 * math.exp(spread), rel=0.015)
+
+
+def log_of(**changes):
+    simulated = simulate(replace(REALISTIC, **changes), 0, "A")
+    return simulated.log.drop(columns="along_m").to_csv(index=False)
+
+
+def test_a_log_of_tags_gets_the_open_population_estimate_unless_windows_are_asked_for(run):
+    log = log_of()
+    found = run(captures=log)
+    windows = run('estimator = "window"', captures=log)
+    stream, latest = found.tables["streams"].iloc[0], found.tables["stream_years"].iloc[-1]
+    assert (stream.method, stream.pooled) == ("open population", latest.n)
+    assert found.to_frame().pooled[0] == approx(latest.n, rel=0.03)
+    assert found.totals["growth"] == approx(found.tables["stream_estimates"].growth[0])
+    assert list(windows.tables["references"].method) == ["pooled"]
+    assert "stream_years" not in windows.tables and "growth" not in windows.totals
+    assert list(found.to_frame().population) == list(windows.to_frame().population)
+
+
+def test_monthly_surveys_give_an_estimate_and_a_report(run, cli, tmp_path):
+    found = run(captures=log_of(surveys=8, days_apart=30))
+    assert list(found.tables["references"].method) == ["open population"]
+    assert cli("report", tmp_path / "out").status == 0
+    assert "Fish in each year" in (tmp_path / "out/report.html").read_text(encoding="utf-8")

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import pandas as pd
 
+from habsuit.abundance.streams import OPEN_POPULATION
 from habsuit.outputs.render.blocks import Table
-from habsuit.wording import MISSING, fish, interval, number
+from habsuit.wording import MISSING, fish, interval, listed, number
 
 
 def periods_table(periods: pd.DataFrame) -> Table:
@@ -43,6 +44,9 @@ def streams_table(streams: pd.DataFrame, percentile: float) -> Table:
         f"Mean, SD and {upper} follow Love et al. (2015), over periods with a recapture. Pooled "
         "assumes one population size throughout the periods pooled."
     )
+    if "method" in streams:
+        names = listed(streams.loc[streams["method"] == OPEN_POPULATION, "stream"])
+        note += f" For {names}, it is the open-population estimate instead." if names else ""
     return Table("Estimates by stream.", [*headings, "Pooled", "95% interval"], cells, note=note)
 
 
@@ -56,4 +60,4 @@ def years_table(years: pd.DataFrame) -> Table:
         for row in years.to_dict("records")
     ]
     headings = ["Stream", "Year", "Recaptures", "Fish", "95% interval"]
-    return Table("Each year pooled apart. The latest gives the density.", headings, cells)
+    return Table("Each year's periods pooled apart.", headings, cells)

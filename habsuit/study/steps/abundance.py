@@ -11,6 +11,7 @@ from habsuit.abundance.catch_rate import catch_rates
 from habsuit.abundance.census import CensusMethod, census_estimate
 from habsuit.abundance.depletion import removal_estimate
 from habsuit.abundance.estimate import Estimate
+from habsuit.abundance.open_population.from_log import LogEstimates, estimate_from_log
 from habsuit.abundance.references import (
     Group,
     form_groups,
@@ -19,21 +20,23 @@ from habsuit.abundance.references import (
     place_stream,
 )
 from habsuit.abundance.streams import StreamEstimates, estimate_streams
-from habsuit.abundance.window_counts import periods_from_log
 from habsuit.errors import InputError, Notes, Problems, blame
 from habsuit.inputs.fish import counts
 from habsuit.inputs.fish.periods import read_periods
 from habsuit.inputs.source import Source, label
 from habsuit.names import find_name, suggest
+from habsuit.result_names import Tables
 from habsuit.study.context import Plan, Run, Work
 from habsuit.study.mapping import check_reaches
+from habsuit.study.schema.study import Inputs
 
 
 @dataclass
 class _Data:
     streams: StreamEstimates | None = None
+    from_log: LogEstimates | None = None
     estimates: list[Estimate] = field(default_factory=list)
-    catch_rates: dict[str, pd.Series] = field(default_factory=dict)
+    catch_rates: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
 def prepare(plan: Plan) -> Work:
@@ -44,11 +47,8 @@ def prepare(plan: Plan) -> Work:
     def work(run: Run) -> None:
         run.progress("Estimating abundance", 0, 1)
         tables = run.results.tables
-        if data.streams:
-            tables["periods"] = data.streams.periods
-            tables["streams"] = data.streams.streams.reset_index()
-            if data.streams.years is not None:
-                tables["years"] = data.streams.years
+        tables |= _tables(data)
+        run.results.totals |= data.from_log.growth if data.from_log else {}
         estimates = [*data.estimates, *run.estimates]
         bases = gather_bases(data.streams, estimates, names, settings, plan.notes)
         if bases:
@@ -63,38 +63,68 @@ def prepare(plan: Plan) -> Work:
     return work
 
 
+def _tables(data: _Data) -> Tables:
+    tables: Tables = {}
+    if data.streams and len(data.streams.periods):
+        tables |= {"periods": data.streams.periods, "streams": data.streams.streams.reset_index()}
+        if data.streams.years is not None:
+            tables["years"] = data.streams.years
+    if data.from_log and len(data.from_log.years):
+        tables["stream_estimates"] = data.from_log.streams
+        tables["stream_years"] = data.from_log.years
+        tables["stream_surveys"] = data.from_log.surveys
+    return tables
+
+
 def _read(plan: Plan) -> _Data:
     study, notes, problems = plan.study, plan.notes, Problems()
-    files, settings, data = study.inputs, study.abundance, _Data()
-    periods = log = effort = None
+    files, settings, species, data = study.inputs, study.abundance, study.species, _Data()
+    periods = log = effort = harvest = None
     count_from_log = not files.periods and settings.density_per_ha is None
     with problems.gather("abundance"):
         settings.check_density()
     with problems.gather("inputs.periods"):
         if files.periods:
-            periods = read_periods(files.periods, notes)
+            periods = read_periods(files.periods, notes, species=species)
             periods["stream"] = counts.as_mapped(periods["stream"], plan.geography.names)
     with problems.gather("inputs.effort"):
-        effort = counts.read_effort(files.effort, notes, plan.geography) if files.effort else None
+        if files.effort:
+            effort = counts.read_effort(files.effort, notes, plan.geography, species=species)
     with problems.gather("inputs.harvest"):
         harvest = counts.read_harvest(files.harvest, notes)
     if files.captures and (count_from_log or files.effort):
         with problems.gather("inputs.captures"):
-            snap_m = study.channel.point_snap_m
             log = counts.read_log(
-                files.captures, study.species, study.adult_length_mm, notes, plan.geography, snap_m
+                files.captures,
+                species,
+                study.adult_length_mm,
+                notes,
+                plan.geography,
+                study.channel.point_snap_m,
+                harvest=harvest if count_from_log else None,
             )
     with problems.gather("inputs.census"):
         if files.census:
-            data.estimates += census_estimates(files.census, settings.census_method, notes)
+            data.estimates += census_estimates(files.census, settings.census_method, notes, species)
     with problems.gather("inputs.removals"):
         if files.removals:
-            data.estimates += removal_estimates(files.removals, notes)
+            data.estimates += removal_estimates(files.removals, notes, species)
     problems.raise_any()
 
     if log and count_from_log and log.adults["tag"].notna().any():
-        periods = periods_from_log(log.adults, harvest, settings.window_days, notes)
-    elif files.captures and count_from_log:
+        data.from_log = estimate_from_log(log, settings, notes)
+        data.streams = data.from_log.found
+    else:
+        _note_unused(files, count_from_log, notes)
+    if periods is not None and len(periods):
+        data.streams = estimate_streams(periods, settings, notes)
+    if effort is not None:
+        data.catch_rates = catch_rates(effort, log, notes)
+    return data
+
+
+def _note_unused(files: Inputs, count_from_log: bool, notes: Notes) -> None:
+    if files.captures and count_from_log:
         notes.warn(
             f"{files.captures.path.name}: no dated tags of adults were found, so it gives no "
             'number of fish. If it has some, name their column: columns = { tag = "its heading" }.',
@@ -107,22 +137,19 @@ def _read(plan: Plan) -> _Data:
             code="harvest_unused",
             about="inputs.harvest",
         )
-    if periods is not None and len(periods):
-        data.streams = estimate_streams(periods, settings, notes, is_whole=not files.periods)
-    if effort is not None:
-        data.catch_rates = catch_rates(effort, log, notes)
-    return data
 
 
-def census_estimates(source: Source, method: CensusMethod, notes: Notes) -> list[Estimate]:
-    streams = counts.read_census(source, notes)
+def census_estimates(
+    source: Source, method: CensusMethod, notes: Notes, species: str = ""
+) -> list[Estimate]:
+    streams = counts.read_census(source, notes, species=species)
     with blame(label(source, "census")):
         return [census_estimate(surveys, method, stream) for stream, surveys in streams]
 
 
-def removal_estimates(source: Source, notes: Notes) -> list[Estimate]:
+def removal_estimates(source: Source, notes: Notes, species: str = "") -> list[Estimate]:
     estimates = []
-    for stream, catches in counts.read_removals(source, notes):
+    for stream, catches in counts.read_removals(source, notes, species=species):
         with blame(f"{label(source, 'removals')}, {stream}"):
             estimates.append(removal_estimate(catches, notes, stream))
     return estimates

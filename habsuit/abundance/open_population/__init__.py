@@ -1,0 +1,1 @@
+"""Fish in each year of a tagging log, from a population that gains and loses them."""

@@ -1,0 +1,249 @@
+"""The likelihood of a Jolly–Seber model with unequal catchability, and its derivatives.
+
+Fish arrive as a Poisson process, so the log-likelihood is Σ log λ(history) − Λ, where λ is the
+expected number of fish with a history and Λ the expected number ever caught (Schwarz and Arnason
+1996; with classes of catchability, Pledger et al. 2010). A fish of catchability a is caught in
+survey k with odds h·a, times a factor if it was caught lately. No effort is needed, because each
+survey's h is solved so that its expected catch is its real one. So too for the share that anglers
+take between two surveys, from the tags that they report.
+
+Arrays run over (band, survey, parameter vector, class of catchability), or the last few of those.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from habsuit.abundance.open_population.histories import Histories
+from habsuit.abundance.open_population.parameters import LOG_FISH, SKEW, VARIANCE, Parameters
+from habsuit.units import Floats, Ints
+
+# Classes of catchability, in SDs. Even steps resolve often-caught fish better than Gauss–Hermite's.
+_CLASSES = np.linspace(-3.5, 3.5, 11)
+_CLASS_SHARES = np.exp(-(_CLASSES**2) / 2) / np.exp(-(_CLASSES**2) / 2).sum()
+_STEP = 1e-6  # of the finite differences
+_MOST_TAKEN = 0.95  # by anglers between two surveys, however many tags they report
+_SHARPNESS, _CEILING = 20.0, 0.1  # of `share_caught`, which never passes exp(−0.1/20) = 0.995
+_TINY = 1e-12
+
+
+@dataclass(frozen=True)
+class Projection:
+    """The expected population at each survey."""
+
+    fish: Floats  # just before it
+    unmarked: Floats
+    released: Floats  # with a tag
+    odds: Floats  # of capture
+    survival: Floats  # since the survey before, of the tags that anglers did not take
+    taken: Floats  # the share that anglers took since the survey before
+
+    @property
+    def capture(self) -> Floats:
+        return self.odds / (1 + self.odds)
+
+    @property
+    def first_captures(self) -> Floats:
+        return self.unmarked * self.odds[-1] / (1 + self.odds[-1])
+
+
+@dataclass(frozen=True)
+class Tangent:
+    """The log-likelihood and the numbers of fish at some parameters, with their derivatives."""
+
+    at: Floats
+    loglik: float
+    score: Floats
+    information: Floats
+    log_fish: Floats  # the mean over each year's surveys
+    log_fish_slopes: Floats
+
+
+class Likelihood:
+    def __init__(self, histories: Histories, parameters: Parameters) -> None:
+        self.histories, self.parameters = histories, parameters
+        surveys, again, killed = len(histories.dates), histories.is_recapture, histories.is_killed
+        self._reports = np.bincount(histories.reported_before, minlength=surveys)
+        self._reports[0] = 0
+        new, old = (np.maximum(histories.count(which), 1) for which in (~again, again))
+        self._new_tagged = histories.count(~again & histories.is_tagged & ~killed) / new
+        self._new_killed = histories.count(~again & killed) / new
+        self._old_released = 1 - histories.count(again & killed) / old
+        # For each survey, the releases recent enough to be shy, and the band that each is in.
+        edges = histories.band_edges
+        self._oldest = np.searchsorted(edges[-2], np.arange(surveys + 1))
+        self._oldest = np.minimum(self._oldest, np.arange(surveys + 1))
+        self._bands = [band_of(edges, np.arange(self._oldest[k], k), k) for k in range(surveys)]
+        self._in_band = [np.eye(len(edges) - 1)[:, bands] for bands in self._bands]
+        self._terms, self._copies = _terms(histories)
+
+    def tangent(self, at: Floats) -> Tangent:
+        """The information is Σ s·sᵀ over the fish's own scores, as for any Poisson process."""
+        projection = self.project(np.vstack([at, at + _STEP * np.eye(len(at))]))
+        table = self._table(projection)
+        by_class = self._terms @ table[:, 0]
+        largest = by_class.max(1, keepdims=True)
+        weights = np.exp(by_class - largest)
+        total = weights.sum(1, keepdims=True)
+        weights /= total
+        slopes = (table[:, 1:] - table[:, :1]) / _STEP
+        scores = sum(
+            weights[:, [one]] * (self._terms @ slopes[:, :, one]) for one in range(len(_CLASSES))
+        )
+        ever_caught = projection.first_captures.sum((0, 2))
+        log_fish = np.log(self.histories.yearly_mean(projection.fish))
+        return Tangent(
+            at,
+            float(self._copies @ (largest + np.log(total))[:, 0] - ever_caught[0]),
+            self._copies @ scores - (ever_caught[1:] - ever_caught[0]) / _STEP,
+            (self._copies * np.transpose(scores)) @ scores,
+            log_fish[:, 0],
+            (log_fish[:, 1:] - log_fish[:, :1]) / _STEP,
+        )
+
+    def project(self, vectors: Floats) -> Projection:
+        """Follow the expected fish through the surveys, for rows that differ only slightly."""
+        where, caught = self.parameters, self.histories.caught
+        survival = np.exp(-self._by_survey(vectors[:, where.loss]))
+        recruits = np.expm1(self._by_survey(vectors[:, where.gain]))
+        shyness = np.vstack([vectors[:, where.shyness].T, np.zeros(len(vectors))])
+        relative_odds = np.exp(shyness[..., None] + _log_catchability(vectors))
+
+        unmarked = np.exp(vectors[:, [LOG_FISH]]) * _CLASS_SHARES
+        recovered = np.zeros_like(unmarked)  # tagged, and past any shyness
+        released = np.zeros((len(caught), *unmarked.shape))  # by the survey that last caught them
+        fish, taken, effort = np.zeros((3, len(caught), len(vectors)))
+        unmarked_at, released_at = np.empty((2, *released.shape))
+        ones = np.ones(len(_CLASSES))
+        for k, catch in enumerate(caught.tolist()):
+            recent = released[self._oldest[k] : k]
+            pools = (self._in_band[k] @ recent.reshape(-1, unmarked.size)).reshape(
+                relative_odds.shape
+            )
+            pools[-1] = recovered
+            if self._reports[k]:
+                taken[k] = np.minimum(self._reports[k] / pools.sum((0, 2)), _MOST_TAKEN)
+            stays = (survival[k] * (1 - taken[k]))[:, None]
+            pools *= stays
+            unmarked = unmarked * stays
+            survivors = (pools.sum(0) + unmarked) @ ones
+            unmarked += (survivors * recruits[k])[:, None] * _CLASS_SHARES
+            pools[-1] += unmarked
+            fish[k], unmarked_at[k] = survivors * (1 + recruits[k]), unmarked
+
+            expected = fish[k] * share_caught(catch, fish[k])
+            effort[k] = _solve_effort(pools, relative_odds, fish[k], expected)
+            missed = 1 / (1 + effort[k, :, None] * relative_odds)
+            new = unmarked * (1 - missed[-1])
+            old = (pools * (1 - missed)).sum(0) - new
+            released[k] = released_at[k] = new * self._new_tagged[k] + old * self._old_released[k]
+            unmarked = unmarked - new * (self._new_tagged[k] + self._new_killed[k])
+            missed *= stays
+            recent *= missed[self._bands[k]]
+            recovered = recovered * missed[-1]
+            recovered += released[self._oldest[k] : self._oldest[k + 1]].sum(0)
+        odds = effort[..., None] * relative_odds[:, None]
+        return Projection(fish, unmarked_at, released_at, odds, survival, taken)
+
+    def _by_survey(self, by_spell: Floats) -> Floats:
+        """Share each spell's total among the intervals that end at its surveys."""
+        where = self.parameters
+        shared = by_spell.T[where.spell] * where.share_of_spell[:, None]
+        return np.vstack([np.zeros(len(by_spell)), shared])
+
+    def _table(self, projection: Projection) -> Floats:
+        """The logarithms of which every history is a sum, in the order that `_terms` expects."""
+        survival, taken = projection.survival[..., None], projection.taken[..., None]
+        unseen = survival * (1 - taken) / (1 + projection.odds)
+        log_unseen = np.cumsum(np.log(unseen), axis=1)
+        never = _never_seen(unseen, log_unseen, (1 - taken) * (1 - survival), self.histories)
+        parts = (projection.first_captures, np.broadcast_to(taken, never.shape), never)
+        logs = [np.log(np.maximum(part, _TINY)) for part in parts]
+        return np.concatenate([*logs, *log_unseen, *np.log(projection.odds)])
+
+
+def share_caught(catch: Ints | int, fish: Floats) -> Floats:
+    """Catch ÷ fish, levelling off below 1, since a catch may by chance exceed the fish expected.
+
+    The curve is within a thousandth of the plain ratio up to 0.8.
+    """
+    return np.exp(np.logaddexp(_SHARPNESS * np.log(fish / catch), _CEILING) / -_SHARPNESS)
+
+
+def band_of(edges: Ints, released: Ints, survey: Ints | int) -> Ints:
+    """The band that fish released at some surveys are in at later ones."""
+    return (edges[1:, released] < survey).sum(0)
+
+
+def _log_catchability(vectors: Floats) -> Floats:
+    """σz for each class z, bent by the skew κ: σz − κ(σz)²/2 + κ²(σz)³/6, which always rises."""
+    plain = np.sqrt(vectors[:, [VARIANCE]]) * _CLASSES
+    bend = vectors[:, [SKEW]] * plain
+    return plain * (1 - bend / 2 + bend**2 / 6)
+
+
+def _solve_effort(pools: Floats, relative_odds: Floats, fish: Floats, catch: Floats) -> Floats:
+    """The h at which Σ n·h·a / (1 + h·a) is the catch.
+
+    Newton's method rises to it from below, as the sum is concave. The first row is solved, and one
+    more step then gives the rows that differ slightly from it.
+    """
+    odds = relative_odds[:, 0].ravel()
+    weighted = pools[:, 0].ravel() * odds
+    wanted = catch[0]
+    effort = wanted / weighted.sum() / (1 - wanted / fish[0])  # exact if all fish are alike
+    for _ in range(100):
+        missed = 1 / (1 + effort * odds)
+        step = (wanted - effort * (weighted @ missed)) / (weighted @ missed**2)
+        effort += step
+        if abs(step) < 1e-4 * effort:  # the error is now about the square of this
+            break
+    missed = 1 / (1 + effort * relative_odds)
+    rates = pools * relative_odds * missed
+    return effort + (catch - effort * rates.sum((0, 2))) / (rates[:, 0] * missed[:, 0]).sum()
+
+
+def _never_seen(unseen: Floats, log_unseen: Floats, lost: Floats, histories: Histories) -> Floats:
+    """The chance that a fish released at each survey is neither caught again nor reported."""
+    staying = np.ones_like(unseen)  # if it stayed in one band for good
+    for k in range(unseen.shape[1] - 1, 0, -1):
+        staying[:, k - 1] = lost[k] + unseen[:, k] * staying[:, k]
+    edges = histories.band_edges
+    never = staying[-1, edges[-2]]
+    for band in range(len(unseen) - 2, -1, -1):
+        start, end = edges[band], edges[band + 1]
+        passes = np.exp(log_unseen[band, end] - log_unseen[band, start])
+        never = staying[band, start] + passes * (never - staying[band, end])
+    return never
+
+
+def _terms(histories: Histories) -> tuple[sparse.csr_array, Floats]:
+    """Which rows of the table add up to each distinct history, and how many fish have it."""
+    fish, survey, edges = histories.fish, histories.survey, histories.band_edges
+    surveys, bands = len(histories.dates), len(edges) - 1
+    first, taken, never, unseen, odds = surveys * np.array([0, 1, 2, 3, 3 + bands])
+    again, report = histories.is_recapture, histories.reported_before
+    is_reported, before = report > 0, np.roll(survey, 1)[again]
+    is_at_large = histories.is_last & histories.is_tagged & ~histories.is_killed & ~is_reported
+    entries = [
+        (fish[~again], first + survey[~again], 1),
+        (fish[again], odds + surveys * band_of(edges, before, survey[again]) + survey[again], 1),
+        (fish[is_reported], taken + report[is_reported], 1),
+        (fish[is_at_large], never + survey[is_at_large], 1),
+    ]
+    # From each release to the next encounter: the odds above turn its last miss into a capture.
+    who, since = np.r_[fish[again], fish[is_reported]], np.r_[before, survey[is_reported]]
+    until = np.r_[survey[again], report[is_reported] - 1]
+    for band in range(bands):
+        start, end = np.minimum(edges[band : band + 2, since], until)
+        some, rows = start < end, unseen + surveys * band
+        entries += [(who[some], rows + end[some], 1), (who[some], rows + start[some], -1)]
+    signs = np.concatenate([np.full(len(one), float(sign)) for one, _, sign in entries])
+    places = tuple(np.concatenate([entry[axis] for entry in entries]) for axis in (0, 1))
+    terms = sparse.csr_array((signs, places), shape=(fish[-1] + 1, odds + surveys * bands))
+    fingerprint = terms @ np.random.default_rng(0).random((terms.shape[1], 2)) @ [1, 1j]
+    _, distinct, copies = np.unique(fingerprint, return_index=True, return_counts=True)
+    return terms[distinct], copies.astype(float)

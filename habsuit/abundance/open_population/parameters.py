@@ -1,0 +1,47 @@
+"""Where each of the model's parameters lies in the vector of them.
+
+Time is cut into spells: each year's season of surveys, and each gap between two seasons. A spell
+has its own loss (−log of the share of tags that outlast it) and its own gain (the log of the
+factor by which recruits raise the number of fish).
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from habsuit.abundance.open_population.histories import DAYS_A_YEAR, Histories
+from habsuit.units import Floats, Ints
+
+LOG_FISH, VARIANCE, SKEW = 0, 1, 2  # fish at the first survey; the spread of log catchability
+
+# Just above zero, where derivatives exist: a catchability SD of 0.05, and one tag lost in 10,000.
+_LEAST_VARIANCE, _LEAST_LOSS = 0.0025, 1e-4
+_UNBOUNDED = -50.0  # in effect, for a logarithm
+
+
+class Parameters:
+    def __init__(self, histories: Histories) -> None:
+        years, elapsed = histories.years, np.diff(histories.days) / DAYS_A_YEAR
+        # The spell of each interval between two surveys.
+        labels, self.spell = np.unique(2 * years[1:] - (np.diff(years) > 0), return_inverse=True)
+        self.spell_years = np.bincount(self.spell, elapsed).astype(float)
+        self.share_of_spell = elapsed / self.spell_years[self.spell]
+        self.is_gap, self.spell_ends_in = labels % 2 == 1, (labels + 1) // 2
+
+        self.shyness = SKEW + 1 + np.arange(len(histories.shy_days))  # log factors on the odds
+        self.loss = SKEW + 1 + len(self.shyness) + np.arange(len(labels))
+        self.gain = self.loss + len(labels)
+        self.size = int(self.gain[-1]) + 1
+        self.lower = np.full(self.size, _UNBOUNDED)
+        self.lower[VARIANCE], self.lower[self.gain] = _LEAST_VARIANCE, 0
+        self.lower[self.loss] = _LEAST_LOSS
+
+    def along(self, where: Ints | int, values: Floats | float = 1.0) -> Floats:
+        """A vector that is zero but for some parameters."""
+        direction = np.zeros(self.size)
+        direction[where] = values
+        return direction
+
+    def yearly(self, vector: Floats, where: Ints) -> float:
+        """The mean rate a year of loss or gain."""
+        return float(vector[where].sum() / self.spell_years.sum())
