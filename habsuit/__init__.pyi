@@ -5,6 +5,8 @@ from habsuit.api.abundance import capture_periods as capture_periods
 from habsuit.api.abundance import carle_strub as carle_strub
 from habsuit.api.abundance import chapman as chapman
 from habsuit.api.abundance import schnabel as schnabel
+from habsuit.api.estimate import EstimateResult as EstimateResult
+from habsuit.api.estimate import estimate as estimate
 from habsuit.api.habitat import HabitatResult as HabitatResult
 from habsuit.api.habitat import area_where as area_where
 from habsuit.api.habitat import channel_indices as channel_indices

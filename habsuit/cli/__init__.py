@@ -39,6 +39,7 @@ for command in (
     habitat.indices,
     occurrence.hotspots,
     occurrence.probit,
+    abundance.estimate,
     abundance.chapman,
     markrecap.markrecap,
     abundance.reproduce,

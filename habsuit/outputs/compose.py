@@ -19,12 +19,13 @@ from habsuit.outputs.sections import (
     occurrence,
     overview,
     record,
+    trend,
     tributary,
 )
 from habsuit.outputs.sections.summary import headline
 from habsuit.wording import counted
 
-_STEPS = (habitat, abundance, occurrence, markrecap, capture)
+_STEPS = (habitat, abundance, trend, occurrence, markrecap, capture)
 
 
 def summary_page(results: Results) -> Page:
