@@ -50,7 +50,7 @@ def find_occurrence(
     reaches = (
         dict(habitat["reaches"][["tributary", "geometry"]].values) if "reaches" in habitat else {}
     )
-    found, hot, sampled = Findings(), HotSpotRows(), {}
+    found, hot, sampled = Findings(survey), HotSpotRows(), {}
     for done, tributary in enumerate(river.tributaries):
         name = tributary.name
         catches = survey.catches[survey.catches["tributary"] == name]
@@ -59,7 +59,7 @@ def find_occurrence(
         progress(f"Finding the fish in {name}", done, len(river.tributaries))
         measurer = SiteMeasurer(tributary, beds, reaches.get(name), survey, remember)
         if one := sample_tributary(measurer, catches, notes):
-            sampled[name] = one
+            sampled[name], found.fished[name] = one, one.area
             hot.add(measurer, one, notes)
         if survey.cell_size_m:
             found.cells[name] = ProbabilityGrid.of(measurer, survey.cell_size_m)

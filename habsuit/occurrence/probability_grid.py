@@ -13,6 +13,7 @@ from habsuit.occurrence.lattice import cells_touching
 from habsuit.occurrence.probit.fit import Curve
 from habsuit.occurrence.probit.surface import predict_typical
 from habsuit.occurrence.site_measures import SiteMeasurer
+from habsuit.units import Floats
 
 _AT_ONCE = 100_000
 
@@ -37,3 +38,7 @@ class ProbabilityGrid:
 
     def predicted(self, curve: Curve) -> pd.DataFrame:
         return self.table[["row", "column"]].join(predict_typical(curve, self.table))
+
+    @property
+    def xy(self) -> Floats:
+        return np.stack(self.grid.transform * (self.table[["column", "row"]].to_numpy().T + 0.5), 1)

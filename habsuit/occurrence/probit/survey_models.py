@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 
 from habsuit.errors import Notes
@@ -10,7 +11,7 @@ from habsuit.occurrence.findings import Findings
 from habsuit.occurrence.probit.fit import Curve
 from habsuit.occurrence.probit.subsets import ProbitModels, fit_models
 from habsuit.occurrence.probit.surface import response_surface
-from habsuit.occurrence.probit.validation import cross_validate, residual_moran
+from habsuit.occurrence.probit.validation import cross_validate, map_auc, residual_moran
 from habsuit.units import Ints
 
 _POOR_AUC = 0.6
@@ -56,7 +57,10 @@ def _validate(
     found.tables["validation"] = table
     moran = residual_moran(modelled, modelled[["x", "y"]].to_numpy(float), curve)
     found.totals["residual_moran"] = moran
-    if (auc := table["auc"][table["fold"].isna()].min()) < _POOR_AUC:
+    auc = found.map_auc = float(table["auc"][table["fold"].isna()].min())
+    if curve.design.typical:
+        found.map_auc = float(np.fmin(auc, map_auc(modelled, survey.predictors, schemes["blocks"])))
+    if auc < _POOR_AUC:
         notes.warn(
             f"On places that it had not seen, the probit model did little better than guessing "
             f"(AUC {auc:.2f}, where 0.5 is a guess). Do not rely on its map.",

@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 
 from habsuit.occurrence.probit.fit import Curve, fit_probit
 from habsuit.occurrence.probit.predictors import Predictors
+from habsuit.occurrence.probit.surface import predict_typical
 from habsuit.units import Bools, Floats, Ints
 
 _BLOCKS_A_FOLD = 6
@@ -148,6 +149,25 @@ def cross_validate(
     status = f"{table['auc'].count()} of {len(table)} scored"
     whole = {"fold": None, "status": status, **table[["auc", "tss"]].mean()}
     return pd.DataFrame([whole | described(np.ones(len(sites), bool)), *scores])
+
+
+def map_auc(sites: pd.DataFrame, predictors: Predictors, folds: pd.Series) -> float:
+    """The held-out AUC of the map alone, which holds covariates and categories at typical values.
+
+    A model can score well by knowing the gear, which is no help in choosing a place. So the map
+    ranks only sites of one fold and the same categories, and AUCs are weighted by their pairs.
+    """
+    total = pairs = 0.0
+    for name in folds.unique():
+        if curve := fit_probit(sites[folds != name], predictors).curve:
+            held = sites[folds == name]
+            held = held.assign(chance=predict_typical(curve, held)["probability"], alike=0)
+            for _, alike in held.groupby(["alike", *predictors.categories], observed=True):
+                present = alike["present"].to_numpy(bool)
+                if count := int(present.sum() * (~present).sum()):
+                    total += count * auc(alike["chance"].to_numpy(), present)
+                    pairs += count
+    return total / pairs if pairs else np.nan
 
 
 def residual_moran(sites: pd.DataFrame, xy: Floats, curve: Curve) -> dict[str, float]:

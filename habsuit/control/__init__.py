@@ -1,0 +1,1 @@
+"""Where to fish, and what removal would do."""

@@ -1,0 +1,152 @@
+"""Where to fish first."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from habsuit.control.evidence import PASSING_AUC
+from habsuit.control.priority import HABITAT, HOT_SPOT, MODEL
+from habsuit.occurrence.seasons import ALL
+from habsuit.outputs.render.blocks import Block, Paragraph, Section, Table
+from habsuit.outputs.results import Results
+from habsuit.units import M2_PER_HA
+from habsuit.wording import area, counted, listed, number, rounded
+
+_MOST_CLUSTERS = 10
+
+
+def sections(results: Results) -> list[Section]:
+    if "priority_sites" not in results.tables:
+        return []
+    found, sites = results.totals["priority"], results.tables["priority_sites"]
+    text = " ".join([basis_sentence(found), *effort_sentences(found)])
+    blocks: list[Block] = [Paragraph(text), sites_table(sites)]
+    if (clusters := results.tables.get("hot_spot_clusters")) is not None:
+        pooled = clusters[clusters["season"] == ALL]
+        blocks += [_clusters_table(pooled)] if len(pooled) else []
+    return [Section("Where to fish", blocks)]
+
+
+def methods(results: Results) -> list[Section]:
+    if "priority_sites" not in results.tables:
+        return []
+    found, text = results.totals["priority"], ""
+    if "effort_from" in found:
+        text = (
+            "Hot spots for the list of sites were sought afresh, in all seasons together: Gi* of "
+            "the catch less that expected of the same fishing, by the calibrated test, which finds "
+            "one among fish placed at random in about 1 tributary in 20. They are ranked by catch "
+            "÷ expected catch, drawn towards 1 where fish were few. Places that were fished fairly "
+            "and caught less than average were passed over. "
+        )
+    text += (
+        "Habitat sites are those with most suitable water around them, which counts once for each "
+        "criterion it meets. Sites other than hot spots are shared among tributaries in proportion "
+        "to their fish, or else their suitable hectares, and are spaced along each."
+    )
+    return [Section("Sites to fish", [Paragraph(text)])]
+
+
+def basis_sentence(found: Mapping[str, Any]) -> str:
+    """What the sites rest on."""
+    counts = found["sites"]
+    if set(counts) == {HABITAT}:
+        return "These sites come from habitat alone, so they are places to try, not proven ones."
+    kinds = {
+        HOT_SPOT: ("is a hot spot of catches", "are hot spots of catches"),
+        MODEL: ("comes from the probability model", "come from the probability model"),
+        HABITAT: ("comes from habitat alone", "come from habitat alone"),
+    }
+    parts = [f"{n} {kinds[basis][n > 1]}" for basis, n in counts.items()]
+    joined = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return f"Of {counted(sum(counts.values()), 'site')}, {joined}."
+
+
+def effort_sentences(found: Mapping[str, Any]) -> list[str]:
+    """What was allowed for, and why a kind of evidence gave no site."""
+    if "effort_from" not in found:
+        return []
+    kinds = listed(found["allowed_for"]).lower()
+    sentences = [
+        {
+            "samples": "Catches are per sample, each compared with others of the same "
+            f"{kinds}. Differences in a sample's length or duration were not allowed for."
+            if kinds
+            else "Catches are per sample. Differences in gear were not allowed for.",
+            "tracks": "Catches are per kilometre of the boat's track, every pass counted. "
+            "Differences in gear were not allowed for.",
+            "none": "Uneven effort and gear were not allowed for, as there are no tracks or "
+            "samples: a hot spot may only be where the boat went most.",
+        }[found["effort_from"]]
+    ]
+    if HOT_SPOT not in found["sites"]:
+        sentences.append(
+            "No place stood out from chance as a hot spot."
+            if found["tested"]
+            else "The catches are too few, or from too few places, to look for hot spots."
+        )
+    if not found["model_passed"] and not math.isnan(found["model_auc"]):
+        sentences.append(
+            "The probability map was not used: on places it had not seen, it ranked a site with "
+            f"fish above one without {math.floor(100 * found['model_auc'])}% of the time, and "
+            f"{PASSING_AUC:.0%} is needed."
+        )
+    return sentences
+
+
+def sites_table(sites: pd.DataFrame) -> Table:
+    has_catch = bool(sites["catch"].notna().any())
+    cells = [
+        [
+            *(str(site[key]) for key in ("rank", "tributary", "reason")),
+            *[catch_text(site)] * has_catch,
+            *_position(site),
+        ]
+        for site in sites.to_dict("records")
+    ]
+    headings = ["Rank", "Tributary", "Why", *["Catch"] * has_catch, "Latitude", "Longitude"]
+    radii = dict.fromkeys(number(r, 0) for r in sites["radius_m"].agg(["min", "max"]))
+    note = (
+        f"A site is the water within {' to '.join(radii)} m of its position (WGS 84). Depths and "
+        "hazards are unknown. The sites are in priority_sites.gpx, for a boat's plotter."
+    )
+    return Table("Sites to fish, the best first.", headings, cells, 3 + has_catch, note=note)
+
+
+def catch_text(site: Mapping[Any, Any]) -> str:
+    """What the surveys caught at a site, and with how much fishing."""
+    if pd.isna(site["catch"]):
+        return "not fished"
+    text = counted(int(site["catch"]), "fish", "fish")
+    if pd.notna(site["samples"]):
+        return f"{text} in {counted(int(site['samples']), 'sample')}"
+    return f"{text} in {rounded(site['track_km'], 2)} km" if pd.notna(site["track_km"]) else text
+
+
+def _position(row: Mapping[Any, Any]) -> list[str]:
+    """With a plain minus, so that it can be pasted into a map."""
+    return [f"{row['latitude']:.5f}", f"{row['longitude']:.5f}"]
+
+
+def _clusters_table(clusters: pd.DataFrame) -> Table:
+    cells = [
+        [
+            *(str(row[key]) for key in ("rank", "tributary")),
+            number(row["catch"], 0),
+            area(row["area_m2"] / M2_PER_HA),
+            *_position(row),
+        ]
+        for row in clusters.nsmallest(_MOST_CLUSTERS, "rank").to_dict("records")
+    ]
+    headings = ["Rank", "Tributary", "Fish caught", "Hectares", "Latitude", "Longitude"]
+    note = (
+        "These are the clusters on the hot-spot maps. They make no allowance for gear or for "
+        "repeated passes, so where they differ from the sites above, go by the sites. "
+        "tables/hot_spot_clusters.csv has every cluster in every season."
+    )
+    caption = "Clusters of hot cells in all seasons together, the largest catch first."
+    return Table(caption, headings, cells, 2, note=note)
