@@ -14,10 +14,12 @@ from habsuit.outputs.sections import (
     answer,
     capture,
     caveats,
+    control,
     habitat,
     markrecap,
     occurrence,
     overview,
+    priority,
     record,
     trend,
     tributary,
@@ -25,7 +27,7 @@ from habsuit.outputs.sections import (
 from habsuit.outputs.sections.summary import headline
 from habsuit.wording import counted
 
-_STEPS = (habitat, abundance, trend, occurrence, markrecap, capture)
+_STEPS = (priority, control, habitat, abundance, trend, occurrence, markrecap, capture)
 
 
 def summary_page(results: Results) -> Page:

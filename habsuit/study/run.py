@@ -15,7 +15,7 @@ from habsuit.progress import Progress, silently
 from habsuit.study.cache import Cache
 from habsuit.study.context import Plan, Run, Step, Work
 from habsuit.study.schema.study import Inputs, Study
-from habsuit.study.steps import abundance, capture, habitat, markrecap, occurrence
+from habsuit.study.steps import abundance, capture, control, habitat, markrecap, occurrence, priority
 from habsuit.study.workers import Workers
 
 # In the order they run. Each is named as its section of the study file is.
@@ -25,6 +25,8 @@ STEPS: dict[str, Step] = {
     "markrecap": markrecap.prepare,
     "capture": capture.prepare,
     "abundance": abundance.prepare,
+    "priority": priority.prepare,
+    "control": control.prepare,
 }
 _WRONG_FOLDER = "foreign_files", "overwrites_input"
 

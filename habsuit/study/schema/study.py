@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.channel.settings import ChannelSettings
+from habsuit.control.settings import ControlSettings, PrioritySettings
 from habsuit.inputs.maps.water import Guides
 from habsuit.inputs.source import Source, Sources, SourcesOrAuto
 from habsuit.occurrence.settings import OccurrenceSettings
@@ -102,6 +103,8 @@ class Study(Settings):
     abundance: AbundanceSettings = AbundanceSettings()
     markrecap: MarkrecapSettings = MarkrecapSettings()
     capture: CaptureSettings = CaptureSettings()
+    priority: PrioritySettings = PrioritySettings()
+    control: ControlSettings = ControlSettings()
     output: Output = Output()
 
     @model_validator(mode="after")
