@@ -12,7 +12,7 @@ from habsuit.errors import InputError
 def tally(log: pd.DataFrame) -> dict[str, int]:
     """Totals from rows of ``fish``, ``event`` and ``count``. Each untagged capture is a new fish,
     unless the log is of fin clips and its ``recapture`` says otherwise."""
-    by_event = log["count"].groupby(log["event"]).sum()
+    by_event = log["count"].groupby(log["event"], observed=True).sum()
     events = {name: int(by_event.get(name, 0)) for name in ("killed", "reported_dead", "seen")}
     handled = log[log["event"].isin(["released", "killed"])]
     captures = int(handled["count"].sum())

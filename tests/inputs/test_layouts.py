@@ -172,6 +172,9 @@ def test_live_dead_histories_are_questioned_in_a_live_only_model(recwarn):
         tallied(pd.DataFrame({"ch": ["100100", "001010", "110000", "101000", "000011"]}), "cjs")
 
 
+MAPS = {"water": "river.gpkg", "mouths": "mouths.gpkg"}
+
+
 def samples(*headings):
     """Hauls at the sample river's captures, with a column for each species."""
     hauls = pd.read_csv(sample_path("captures.csv"))[["date", "latitude", "longitude"]][:300]
@@ -204,9 +207,6 @@ def study(folder, inputs, species=""):
     text = f'format_version = 1\nspecies = "{species}"\n[inputs]\n{maps}{inputs}\n'
     (file := folder / "study.toml").write_text(text)
     return file
-
-
-MAPS = {"water": "river.gpkg", "mouths": "mouths.gpkg"}
 
 
 def test_check_refuses_samples_as_captures_and_reads_them_as_sites(cli, tmp_path):

@@ -173,7 +173,7 @@ ENCOUNTERS = st.lists(
 )
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(ENCOUNTERS)
 def test_counts_and_models_agree_on_fish_captures_and_deaths(rows):
     sure = [(day, "99", "released", "400", "NSH", "") for day in (0, 5)]

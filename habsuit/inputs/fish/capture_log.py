@@ -31,8 +31,8 @@ from habsuit.wording import counted, listed
 class Log:
     """The encounters of the fish that were asked for, in order of date.
 
-    ``encounters`` has ``fish``, ``event``, ``count``, ``row``, ``at`` (its place among the cells,
-    or −1 for a row of the harvest) and ``is_stray`` (a report of a fish that is not among them).
+    ``encounters`` has ``fish`` and its ``number``, ``event``, ``count``, ``row``, ``at`` (its place
+    among the cells, or −1 in the harvest) and ``is_stray`` (a report of a fish not among them).
     Where the table has them, it also has ``date``, ``stream``, ``species``, ``length_mm``,
     ``pass`` and ``recapture``.
     """
@@ -65,8 +65,8 @@ def read_capture_log(
         rows.table = locate(rows.table)
     log = _identified(rows, harvest, name, notes)
     reports = log.index[~is_handled(log) & (log["at"] >= 0)]
-    question_log(rows, log["fish"].reindex(rows.table.index), wanted, purpose, streams is None)
-    if "date" in log and log["fish"].notna().any():
+    question_log(rows, log["number"].reindex(rows.table.index), wanted, purpose, streams is None)
+    if "date" in log and log["number"].notna().any():
         log = life_checks.possible_lives(log, name, notes)
     log = life_checks.one_species_a_fish(log, name, notes)
     log = _selected(log, rows, wanted, name, notes)
@@ -94,8 +94,8 @@ def _identified(
     is_report = log["outcome"].isin([Outcome.SEEN, Outcome.TAKEN, Outcome.REPORTED_DEAD])
     in_hand = ~is_report & (log["count"] > 0)
     fish = identify_fish(log.assign(in_hand=in_hand), rows.tags, reported, name, notes)
-    log = log.assign(fish=fish)[log["count"] > 0]
-    if (several := log["fish"].notna() & (log["count"] > 1)).any():
+    log = log.join(fish)[log["count"] > 0]
+    if (several := log["number"].notna() & (log["count"] > 1)).any():
         raise InputError(
             f"row {listed(log['row'][several])} has one tag for several fish "
             f"({log['fish'][several].iloc[0]!r} for {log['count'][several].iloc[0]:,}, under "
@@ -108,10 +108,10 @@ def _identified(
 
 
 def _question_recaptures(log: pd.DataFrame, name: str, notes: Notes) -> None:
-    if "date" not in log or log["fish"].isna().all():
+    if "date" not in log or log["number"].isna().all():
         return
     handled = log[is_handled(log)]
-    is_again = handled["date"] > handled["date"].groupby(handled["fish"]).transform("min")
+    is_again = handled["date"] > handled["date"].groupby(handled["number"]).transform("min")
     if "recapture" in log and (unknown := handled["recapture"].astype(bool) & ~is_again).any():
         notes.warn(
             f"{name}: {counted(int(unknown.sum()), 'recapture')} with no earlier capture of the "
@@ -149,7 +149,7 @@ def _selected(
     log = log[is_long_enough(log, wanted.min_length_mm, name, notes)]
     if wanted.stream is not None:
         log = _of_one_stream(log, rows, wanted, notes)
-    is_met = is_handled(log).groupby(log["fish"]).cumsum() > 0
+    is_met = is_handled(log).groupby(log["number"]).cumsum() > 0
     return log.assign(is_stray=~is_handled(log) & ~is_met)
 
 
@@ -161,7 +161,7 @@ def _of_one_stream(
     if "stream" not in log:
         return log
     here = log["stream"] == rows.table["stream"][chosen].iloc[0]
-    is_own = (here & is_handled(log)).groupby(log["fish"]).cumsum() > 0
+    is_own = (here & is_handled(log)).groupby(log["number"]).cumsum() > 0
     is_news = (log["event"] != "released") & is_own
     is_unplaced = log["stream"].isna() & ~is_handled(log) & ~log["fish"].duplicated()
     event = log["event"].mask(~here & (log["event"] == "killed"), "reported_dead")

@@ -35,7 +35,8 @@ def read_catches(
     since each alone would be a false absence or a second presence.
     """
     name = label(given, role)
-    own = list({c.name: c for c in (catalogue.SEASON, catalogue.SAMPLE, *extras)}.values())
+    usual = [catalogue.SEASON, catalogue.SAMPLE, *[catalogue.GEAR] * (role == "sites")]
+    own = list({column.name: column for column in (*usual, *extras)}.values())
 
     def read(cells: pd.DataFrame) -> pd.DataFrame:
         problems = Problems()
@@ -72,6 +73,7 @@ def read_catches(
 def _by_visit(
     rows: gpd.GeoDataFrame, kept: list[str], role: str, name: str, notes: Notes
 ) -> gpd.GeoDataFrame:
+    shown = list(rows.columns.intersection(["count", *kept, "gear", "geometry"]))
     measured = [name for name in kept if rows[name].dtype == float]
     keys = pd.DataFrame(rows[[c for c in (*kept, "sample") if c in rows and c not in measured]])
     if role == "sites" and not {"date", "sample"} & set(keys):
@@ -81,7 +83,7 @@ def _by_visit(
                 "of their own. If a sample has several rows, add a column 'date' or 'sample'.",
                 code="repeated_positions",
             )
-        return rows[["count", *kept, "geometry"]]
+        return rows[shown]
     keys["geometry"] = rows.geometry.to_wkb()
     visit = keys.groupby(list(keys), dropna=False, observed=True, sort=False).ngroup()
     grouped = rows.groupby(visit.to_numpy())
@@ -94,4 +96,4 @@ def _by_visit(
             f"{len(rows):,} rows make {counted(len(visits), 'site')}.",
             code="rows_added_together",
         )
-    return visits[["count", *kept, "geometry"]]
+    return visits[shown]

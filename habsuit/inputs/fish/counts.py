@@ -147,7 +147,7 @@ def _by_stream(log: Log, geography: Geography | None, notes: Notes) -> CaptureLo
             code="empty_cells",
         )
     # A report belongs to the stream in which its fish was last caught.
-    last = encounters["stream"].where(handled).groupby(encounters["fish"]).ffill()
+    last = encounters["stream"].where(handled).groupby(encounters["number"]).ffill()
     known = geography.names if geography else []
     encounters = encounters.assign(stream=encounters["stream"].where(handled, last))
     encounters = encounters.dropna(subset="stream")
@@ -158,7 +158,9 @@ def _by_stream(log: Log, geography: Geography | None, notes: Notes) -> CaptureLo
     return CaptureLog(
         _adults(encounters[is_handled(encounters)], notes),
         surveys,
-        encounters.reindex(columns=[*_ENCOUNTERS, *extras]).reset_index(drop=True),
+        encounters.reindex(columns=[*_ENCOUNTERS, *extras])
+        .astype({"event": object})
+        .reset_index(drop=True),
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from habsuit.abundance.tally import is_of_clips, stand_in_tags
@@ -62,7 +63,8 @@ def read_encounter_log(
     ]
     with blame(name):
         events = _with_histories(events.assign(place=places), layout, notes)
-        covariates = other_columns(log.rows.finder.cells, log.rows.headings.values())
+        taken = [*log.rows.headings.values(), *(column.heading for column in log.rows.tags)]
+        covariates = other_columns(log.rows.finder.cells, taken)
         covariates = covariates.reset_index(drop=True).reindex(events.index)
         own = {name: events[name].array for name in ("length_mm", "stream") if name in events}
         covariates = covariates.reset_index(drop=True).assign(**own)
@@ -82,8 +84,8 @@ def _with_histories(events: pd.DataFrame, layout: Layout, notes: Notes) -> pd.Da
     """The events of fish that have a history, as an untagged fish that was killed does."""
     if is_of_clips(events):
         return _clipped(events[is_handled(events)], layout, notes)
-    stand_ins = [f"untagged {number}" for number in range(len(events))]  # real tags are capitals
-    fish = events["fish"].mask(events["fish"].isna() & (events["event"] == "killed"), stand_ins)
+    stand_ins = -1 - np.arange(len(events))
+    fish = events["number"].mask(events["number"].isna() & (events["event"] == "killed"), stand_ins)
     if (untagged := fish.isna()).all():
         raise InputError(
             "it has no tagged fish to analyse. Check the tags and the lengths.", code="no_tags"

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 import string
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -27,28 +27,30 @@ _PUNCTUATION, _AFFIX = re.compile(r"\W"), string.ascii_uppercase + string.punctu
 
 def identify_fish(
     log: pd.DataFrame, columns: Sequence[TagColumn], reported: pd.Series, name: str, notes: Notes
-) -> pd.Series:
-    """A name for the fish of each row, which is its first tag; missing if it has none.
+) -> pd.DataFrame:
+    """Each row's ``fish``, named by its first tag, and a ``number`` by which to group it quickly.
 
+    Both are missing if it has no tag.
     ``reported`` are the tags of rows from another table, which may be of any of the columns.
     """
     worn = _worn_tags(log, columns, reported)
     if worn.empty:
-        return pd.Series(None, log.index, object)
-    _question_near_twins(worn, name, notes)
+        return pd.DataFrame({"fish": None, "number": np.nan}, log.index)
+    worn["number"] = worn.groupby(["series", "tag"], sort=False).ngroup()
+    _question_near_twins(worn.drop_duplicates("number"), name, notes)
     for by in ("tag_series", "tag_colour"):
         if by in worn:
-            worn["tag"] = _told_apart(worn, by, _with_several(worn, by), name, notes)
+            _tell_apart(worn, by, worn.groupby("number")[by].transform("nunique") > 1, name, notes)
     for by in ("stream", "species"):
         if by in worn and "date" in worn:
-            worn["tag"] = _told_apart(worn, by, _numbered_twice(worn, by, name, notes), name, notes)
+            _tell_apart(worn, by, _numbered_twice(worn, by, name, notes), name, notes)
     worn["fish"] = _linked(worn)
     _note_links(worn, columns, name, notes)
     first = worn.drop_duplicates("fish").set_index("fish")
-    names = first["tag"].mask(
-        first["tag"].duplicated(), first["tag"] + " (" + first["heading"] + ")"
-    )
-    return worn.drop_duplicates("at").set_index("at")["fish"].map(names).reindex(log.index)
+    names, again = first["tag"].copy(), first[first["tag"].duplicated()]
+    names[again.index] = again["tag"] + " (" + again["heading"] + ")"
+    numbers = worn.drop_duplicates("at").set_index("at")["fish"]
+    return pd.DataFrame({"fish": numbers.map(names), "number": numbers}).reindex(log.index)
 
 
 def _worn_tags(
@@ -99,12 +101,17 @@ def _may_share(log: pd.DataFrame, one: TagColumn, other: TagColumn) -> bool:
 
 def _question_near_twins(worn: pd.DataFrame, name: str, notes: Notes) -> None:
     """Warn of tags that differ only in punctuation, or as 101 does from Y101 and 101R."""
-    for _, tags in worn.groupby("series")["tag"]:
-        known = set(tags)
+    for tags in (column.tolist() for _, column in worn.groupby("series")["tag"]):
+        known, ways = set(tags), list[Callable[[str], str]]()
+        if any(map(str.isdigit, tags)):
+            ways.append(lambda tag: tag.strip(_AFFIX).lstrip("0"))
+        if 0 < sum(map(str.isalnum, tags)) < len(tags):
+            ways.append(lambda tag: _PUNCTUATION.sub("", tag))
         twins = [
             f"{tag} and {bare}"
-            for tag in sorted(tag for tag in known if not tag.isdigit())
-            for bare in dict.fromkeys([_PUNCTUATION.sub("", tag), tag.strip(_AFFIX).lstrip("0")])
+            for tag, bare in dict.fromkeys(
+                pair for way in ways for pair in zip(tags, map(way, tags), strict=True)
+            )
             if bare != tag and bare in known
         ]
         if twins:
@@ -115,16 +122,10 @@ def _question_near_twins(worn: pd.DataFrame, name: str, notes: Notes) -> None:
             )
 
 
-def _with_several(worn: pd.DataFrame, by: str) -> pd.Series:
-    return worn.groupby(["series", "tag"])[by].transform("nunique") > 1
-
-
-def _told_apart(
-    worn: pd.DataFrame, by: str, which: pd.Series, name: str, notes: Notes
-) -> pd.Series:
-    """The tags, with their colour, stream or the like put before those that need it."""
+def _tell_apart(worn: pd.DataFrame, by: str, which: pd.Series, name: str, notes: Notes) -> None:
+    """Put the colour, the stream or the like before the tags that need it."""
     if not which.any():
-        return worn["tag"]
+        return
     what = by.replace("_", " ")
     if by.startswith("tag"):
         shared = worn["tag"][which].unique()
@@ -139,18 +140,23 @@ def _told_apart(
             f"give the {what} was matched with none of them. Fill it in.",
             code="tag_unclear",
         )
-    return worn["tag"].mask(which & worn[by].notna(), worn[by].astype(object) + " " + worn["tag"])
+    told = worn[which & worn[by].notna()]
+    worn.loc[told.index, "tag"] = told[by].astype(object) + " " + told["tag"]
+    worn["number"] = worn.groupby(["series", "tag"], sort=False).ngroup()
 
 
 def _numbered_twice(worn: pd.DataFrame, by: str, name: str, notes: Notes) -> pd.Series:
     """The tags that two streams, or two species, have in common because each has its own."""
-    which, keys = pd.Series(False, worn.index), ["series", "tag"]
+    which, keys = pd.Series(False, worn.index), ["number"]
     if worn[by].nunique() < 2:
+        return which
+    is_shared = pd.Series(pd.factorize(worn[by])[0]).groupby(worn["number"]).transform("std") > 0
+    if not is_shared.any():
         return which
     handled = worn[worn["in_hand"]].dropna(subset=[by, "date"]).sort_values("date", kind="stable")
     first = handled.drop_duplicates([*keys, by])
     shared = first[first.duplicated(keys, keep=False)]
-    pairs = shared.merge(shared, on=keys, suffixes=("", "_2"))
+    pairs = shared.merge(shared, on=[*keys, "series", "tag"], suffixes=("", "_2"))
     pairs = pairs[pairs[by] < pairs[f"{by}_2"]]
     if pairs.empty:
         return which
@@ -202,7 +208,7 @@ def _linked(worn: pd.DataFrame) -> np.ndarray:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    tag = worn.groupby(["series", "tag"], sort=False).ngroup()
+    tag = worn["number"]
     first, size = tag.groupby(worn["at"]).transform("first"), tag.max() + 1
     links = coo_array((np.ones(len(tag)), (tag, first)), shape=(size, size))
     return np.asarray(connected_components(links, directed=False)[1][tag])
@@ -211,7 +217,7 @@ def _linked(worn: pd.DataFrame) -> np.ndarray:
 def _note_links(worn: pd.DataFrame, columns: Sequence[TagColumn], name: str, notes: Notes) -> None:
     if len(columns) < 2:
         return
-    tags = worn.drop_duplicates(["series", "tag"])
+    tags = worn.drop_duplicates("number")
     if several := int((tags["fish"].value_counts() > 1).sum()):
         notes.info(
             f"{name}: {counted(several, 'fish', 'fish')} had more than one tag, in "
@@ -219,8 +225,7 @@ def _note_links(worn: pd.DataFrame, columns: Sequence[TagColumn], name: str, not
             code="tags_linked",
         )
     if not any(one.is_successive for one in columns):
-        own = worn[worn["heading"] != ""].drop_duplicates(["heading", "tag"])
-        own = own[~own.duplicated(["series", "tag"])]
+        own = tags[tags["heading"] != ""]
         changed = own[own.duplicated(["fish", "heading"], keep=False)].groupby("fish")["tag"]
         if len(changed):
             sets = [" and ".join(tags) for _, tags in changed]

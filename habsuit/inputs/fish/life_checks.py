@@ -11,7 +11,6 @@ from habsuit.wording import counted, listed
 # fish differ by a few percent, and young snakeheads, which are quick, grow some 2 mm a day.
 _ERROR_SHARE, _ERROR_MM = 0.1, 10.0
 _FASTEST_MM_A_DAY = 3.0
-_ORDER = {"released": 0, "seen": 1, "killed": 2, "reported_dead": 3}  # within a day
 
 
 def is_impossible_growth(before: pd.Series, after: pd.Series, days: pd.Series) -> pd.Series:
@@ -25,10 +24,10 @@ def is_handled(log: pd.DataFrame) -> pd.Series:
 
 def possible_lives(log: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
     """The log in order of date, with a fish once in a survey and never after its death."""
-    log = log.assign(rank=log["event"].map(_ORDER)).sort_values(["date", "rank"], kind="stable")
+    log = log.sort_values(["date", "event"], kind="stable")
     log = _once_a_survey(log, name, notes)
     log = _anew_once_killed(log, name, notes)
-    return _without_false_reports(log, name, notes).drop(columns="rank")
+    return _without_false_reports(log, name, notes)
 
 
 def _named(log: pd.DataFrame, rows: pd.Series) -> str:
@@ -36,8 +35,8 @@ def _named(log: pd.DataFrame, rows: pd.Series) -> str:
 
 
 def _once_a_survey(log: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
-    keys = list(log.filter(["fish", "date", "stream"]))
-    tagged = log[is_handled(log) & log["fish"].notna() & log["date"].notna()]
+    keys = list(log.filter(["number", "date", "stream"]))
+    tagged = log[is_handled(log) & log["number"].notna() & log["date"].notna()]
     again = tagged.duplicated(keys)
     if not again.any():
         return log
@@ -47,16 +46,16 @@ def _once_a_survey(log: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
         code="tag_twice_in_survey",
     )
     twice = tagged[tagged.duplicated(keys, keep=False)].groupby(keys, dropna=False)
-    log.update(twice[["event", "rank"]].transform("last"))
-    if "length_mm" in log:
-        log.update(twice[["length_mm"]].transform("max"))
-    return log.drop(tagged.index[again]).sort_values(["date", "rank"], kind="stable")
+    for column in log.columns.intersection(["event", "length_mm"]):
+        most = twice[column].transform("max")
+        log.loc[most.index, column] = most
+    return log.drop(tagged.index[again]).sort_values(["date", "event"], kind="stable")
 
 
 def _anew_once_killed(log: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
     """A crew cannot mistake a dead fish, so its tag was used again or misread."""
     killed = log["event"] == "killed"
-    life = (killed.groupby(log["fish"]).cumsum() - killed).fillna(0).astype(int)
+    life = (killed.groupby(log["number"]).cumsum() - killed).fillna(0).astype(int)
     if not life.any():
         return log
     if (later := (life > 0) & (log["event"] != "reported_dead")).any():
@@ -66,17 +65,18 @@ def _anew_once_killed(log: pd.DataFrame, name: str, notes: Notes) -> pd.DataFram
             "Check the tag and the fate.",
             code="caught_after_death",
         )
-    fish = log["fish"].mask(
-        life > 0, log["fish"] + " (" + (life + 1).astype(str).astype(object) + ")"
-    )
-    is_met = is_handled(log).groupby(fish).cumsum() > 0
-    return log.assign(fish=fish)[(life == 0) | is_met]
+    log, anew = log.copy(), life > 0
+    log.loc[anew, "fish"] = [
+        f"{tag} ({n + 1})" for tag, n in zip(log["fish"][anew], life[anew], strict=True)
+    ]
+    log["number"] += life * (log["number"].max() + 1)
+    return log[~anew | (is_handled(log).groupby(log["number"]).cumsum() > 0)]
 
 
 def _without_false_reports(log: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
     if not (reported := log["event"] == "reported_dead").any():
         return log
-    last_caught = log["date"].where(is_handled(log)).groupby(log["fish"]).transform("max")
+    last_caught = log["date"].where(is_handled(log)).groupby(log["number"]).transform("max")
     if (false := reported & (last_caught > log["date"])).any():
         notes.warn(
             f"{name}: ignored the reported death of {counted(int(false.sum()), 'tag')} caught "
@@ -84,7 +84,7 @@ def _without_false_reports(log: pd.DataFrame, name: str, notes: Notes) -> pd.Dat
             code="caught_after_death",
         )
     log, reported = log[~false], reported[~false]
-    too_late = reported.groupby(log["fish"]).cumsum() > reported
+    too_late = reported.groupby(log["number"]).cumsum() > reported
     if (ghosts := too_late & ~reported).any():
         notes.warn(
             f"{name}: ignored {counted(int(ghosts.sum()), 'sighting')} of fish already reported "
@@ -102,7 +102,7 @@ def one_species_a_fish(log: pd.DataFrame, name: str, notes: Notes) -> pd.DataFra
     """Each fish as the species that was first recorded for it, on rows that give none too."""
     if "species" not in log:
         return log
-    first = log["species"].groupby(log["fish"]).transform("first")
+    first = log["species"].groupby(log["number"]).transform("first")
     if (differs := first.notna() & log["species"].notna() & (first != log["species"])).any():
         notes.warn(
             f"{name}: {counted(log['fish'][differs].nunique(), 'tag')} changed species, and kept "
@@ -114,10 +114,10 @@ def one_species_a_fish(log: pd.DataFrame, name: str, notes: Notes) -> pd.DataFra
 
 def question_lives(log: pd.DataFrame, name: str, notes: Notes) -> None:
     """Warn of fish that change size impossibly, are in two places, or were never marked."""
-    tagged = log[is_handled(log) & log["fish"].notna()]
+    tagged = log[is_handled(log) & log["number"].notna()]
     if "length_mm" in log:
         measured = tagged.dropna(subset="length_mm")
-        before = measured.groupby("fish")[["length_mm", "date"]].shift()
+        before = measured.groupby("number")[["length_mm", "date"]].shift()
         days = (measured["date"] - before["date"]).dt.days
         if (odd := is_impossible_growth(before["length_mm"], measured["length_mm"], days)).any():
             at = odd.idxmax()
@@ -128,7 +128,7 @@ def question_lives(log: pd.DataFrame, name: str, notes: Notes) -> None:
                 "recaptures. Check the lengths, and whether one number is on two fish.",
                 code="impossible_growth",
             )
-    if (elsewhere := tagged.duplicated(["fish", "date"])).any():
+    if (elsewhere := tagged.duplicated(["number", "date"])).any():
         notes.warn(
             f"{name}: {counted(int(elsewhere.sum()), 'fish was', 'fish were')} in two streams on "
             f"one day: {_named(tagged, elsewhere)}. Check the tags and the streams.",

@@ -33,6 +33,7 @@ class Outcome(IntEnum):
     REPORTED_DEAD = 6
 
 
+EVENTS = ("released", "seen", "killed", "reported_dead")  # in the order they can happen in a day
 _DIED = words.word_set(
     "mort morts mortality mortalities dead death died deceased doa expired fatality"
 )
@@ -258,18 +259,14 @@ def settle_events(log: pd.DataFrame, finder: ColumnFinder) -> pd.Series:
             f"survey, and {counted(reported, 'as a report', 'as reports')} from outside one.",
             code="deaths_interpreted",
         )
-    names = np.select(
-        [outcome <= Outcome.RELEASED, in_hand, outcome == Outcome.SEEN],
-        ["released", "killed", "seen"],
-        "reported_dead",
-    )
-    return pd.Series(names, log.index, object)
+    codes = np.select([outcome <= Outcome.RELEASED, outcome == Outcome.SEEN, in_hand], [0, 1, 2], 3)
+    return pd.Series(pd.Categorical.from_codes(codes, EVENTS, ordered=True), log.index)
 
 
 def _by_the_crew(log: pd.DataFrame, in_hand: pd.Series, is_open: pd.Series) -> pd.Series:
-    if "date" not in log or log["fish"].isna().all():
+    if "date" not in log or log["number"].isna().all():
         return is_open
-    first_met = log["date"].where(in_hand).groupby(log["fish"]).transform("min")
+    first_met = log["date"].where(in_hand).groupby(log["number"]).transform("min")
     is_new = is_open & ~(first_met <= log["date"])
     survey = log.groupby(list(log.filter(["date", "stream"])), dropna=False).ngroup()
     # One unknown fish on a day with no others is more likely a misread tag than a survey.

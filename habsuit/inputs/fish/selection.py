@@ -182,7 +182,7 @@ def is_long_enough(log: pd.DataFrame, min_length_mm: float, name: str, notes: No
     """
     if not min_length_mm or "length_mm" not in log:
         return pd.Series(True, log.index)
-    fish = log["fish"]
+    fish = log["number"]
     longest = log["length_mm"].groupby(fish).cummax().groupby(fish).ffill()
     length = longest.groupby(fish).bfill().fillna(log["length_mm"])
     handled = log["event"].isin(["released", "killed"])

@@ -27,7 +27,7 @@ _COLOURS = words.word_set(
 )
 _DIGIT = re.compile("[0-9]")
 _REMARK = re.compile(r"^[<>]|\b(NO|NOT|TOO|UNDER|LOST|SHED|SMALL|UNTAGGED)(\b|[0-9])")
-_TWO_TAGS = re.compile(r" ?(?:[/;&+,]| AND) ?")
+_TWO_TAGS = re.compile(r"[/;&+,]| AND ")
 _PLACEHOLDER_REPEATS = 4  # in one survey, where no real tag is entered so often
 
 
@@ -130,9 +130,12 @@ def read_tags(finder: ColumnFinder, heading: str, survey: pd.Series) -> TagColum
     tags = finder.parse(heading, catalogue.TAG).reset_index(drop=True)
     distinct = tags.dropna().unique().tolist()
     _refuse_two_in_a_cell(distinct, heading)
-    repeats = tags.groupby([tags, survey]).size()
-    most = max(_PLACEHOLDER_REPEATS, 3 * repeats.median()) if len(repeats) else 0
-    false = {*_words_among(distinct), *repeats.index[repeats >= most].get_level_values(0)}
+    repeats = pd.DataFrame({"tag": tags, "survey": survey}).dropna()
+    repeats = repeats.groupby([pd.factorize(repeats["tag"])[0], "survey"], sort=False)[
+        "survey"
+    ].transform("size")
+    most = max(_PLACEHOLDER_REPEATS, 3 * repeats.quantile(0.1)) if len(repeats) else 0
+    false = {*_words_among(distinct), *tags[repeats.index[repeats >= most]]}
     if len(rows := tags.index[tags.isin(false)]):
         cells = finder.cells[heading].iloc[rows]
         finder.say(
@@ -147,8 +150,8 @@ def read_tags(finder: ColumnFinder, heading: str, survey: pd.Series) -> TagColum
 def _words_among(tags: list[str]) -> list[str]:
     """Remarks, and words that are unlike the tags beside them."""
     texts = [tag for tag in tags if not tag.isdigit()]
-    words_ = [tag for tag in texts if not _DIGIT.search(tag)]
-    remarks = [tag for tag in texts if _REMARK.search(tag)]
+    words_ = [tag for tag in texts if not tag[-1].isdigit() and not _DIGIT.search(tag)]
+    remarks = list(filter(_REMARK.search, texts))
     if len(words_) > max(len(tags) / 2, 5) or len(words_) == len(tags):  # the tags are letters
         return remarks
     # Where letters may stand anywhere in a tag, some tags have no digit by chance.
@@ -158,8 +161,8 @@ def _words_among(tags: list[str]) -> list[str]:
 
 def _refuse_two_in_a_cell(tags: list[str], heading: str) -> None:
     known = set(tags)
-    for tag in (tag for tag in tags if not tag.isalnum()):
-        parts = _TWO_TAGS.split(tag)
+    for tag in filter(_TWO_TAGS.search, tags):
+        parts = [part.strip() for part in _TWO_TAGS.split(tag)]
         if len(parts) > 1 and all(map(_DIGIT.search, parts)) and known & set(parts):
             raise InputError(
                 f"{heading!r} has {tag!r}, which seems to be two tags. Put the second in a column "

@@ -40,6 +40,7 @@ COUNT = _optional(
 PRESENT = _optional("present", "flag", "presence occurrence pa", "No, if no fish was caught")
 SAMPLE = _optional("sample", "text", "sample_id haul haul_id", "Rows that share it are one sample")
 SEASON = _optional("season", "text", "", "Your own name for the season")
+GEAR = _optional("gear", "text", "gear_type gear_code method", "Places are ranked within a gear")
 DEPTH = _optional("depth_m", "depth_m", "depth", "The depth of the water")
 
 TAG = _optional("tag", "tag", "tag_number tag_no tag_id floy_tag floy_no pit_tag", "The fish's tag")
@@ -130,7 +131,7 @@ TRIBUTARY = _optional("tributary", "text", "stream creek", "Each gets a model of
 # By the name of the input. "measured_sites" are what ``habsuit probit`` reads.
 TABLES: dict[str, tuple[Column, ...]] = {
     "captures": (*LOG, *POSITION, SAMPLE, SEASON, DEPTH),
-    "sites": (COUNT, PRESENT, *POSITION, DATE, SPECIES, LENGTH, SAMPLE, SEASON, DEPTH),
+    "sites": (COUNT, PRESENT, *POSITION, DATE, SPECIES, LENGTH, SAMPLE, SEASON, DEPTH, GEAR),
     "harvest": HARVEST,
     "effort": (*EFFORT, SPECIES),
     "periods": (*PERIODS, SPECIES),

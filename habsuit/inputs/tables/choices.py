@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 import pandas as pd
 
@@ -28,8 +29,7 @@ def with_choices(
     if source := as_source(given):
         both = {"columns": source.columns | chosen.columns, "ignore": source.ignore + chosen.ignore}
         return source.model_copy(update=both)
-    assert isinstance(given, pd.DataFrame)
-    marked, origin = given.copy(deep=False), Origin("")
+    marked, origin = cast("pd.DataFrame", given).copy(deep=False), Origin("")
     origin.source = chosen
     marked.attrs = {_KEY: origin}
     return marked

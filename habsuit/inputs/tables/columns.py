@@ -170,10 +170,11 @@ def _parse(series: pd.Series, column: Column, context: Context) -> pd.Series:
             values[cell] = parser(cell)
         except ValueError as error:
             rules[cell] = str(error)
-    parsed = [values.get(cell) for cell in cells]
+    parsed = list(map(values.get, cells))
 
     problems, wrong, empty = Problems(), dict[str, list[str]](), []
-    for row, cell, value in zip(series.index.tolist(), cells, parsed, strict=True):
+    may_fail = rules or (not column.blanks and None in map(values.get, repeats))
+    for row, cell, value in zip(series.index, cells, parsed, strict=True) if may_fail else ():
         if cell in rules:
             wrong.setdefault(rules[cell], []).append(f"row {row} ({text_of(cell)[:40]!r})")
         elif value is None:
@@ -196,12 +197,13 @@ def _parse(series: pd.Series, column: Column, context: Context) -> pd.Series:
 def _filled(repeats: Counter[Any], column: Column, context: Context) -> list[Any]:
     """The distinct cells that hold a value."""
     is_text = column.kind == "text"
-    filled = [cell for cell in repeats if text_of(cell)]
+    filled = [c for c in repeats if (isinstance(c, str) and c[-1:].isalnum()) or text_of(c)]
     if is_text and not column.blanks:  # NA may be what a creek is called
         return filled
-    blank = [cell for cell in filled if is_blank(cell, in_text=is_text)]
+    short = [cell for cell in filled if not (isinstance(cell, str) and cell[-1] in "123456789")]
+    blank = [cell for cell in short if is_blank(cell, in_text=is_text)]
     if column.kind == "tag":  # or every untagged fish would be a recapture of the first
-        zeros = [cell for cell in filled if not text_of(cell).strip("0")]
+        zeros = [cell for cell in short if not text_of(cell).strip("0")]
         empty = {*zeros, *blank}
         most = max((repeats[cell] for cell in filled if cell not in empty), default=0)
         blank += zeros if sum(repeats[cell] for cell in zeros) > max(2 * most, 3) else []

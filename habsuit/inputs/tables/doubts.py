@@ -92,7 +92,8 @@ def _claims(column: Values) -> Iterable[tuple[Topic, str]]:
         yield "place", "names several waters"
     elif is_short and column.mostly(words.names_a_fish):
         yield "species", "names several kinds of fish"
-    if says(words.DEATH, words.ANGLER, words.RELEASE, words.OUTCOME) and not column.is_date:
+    is_outcome = says(words.OUTCOME) and not (column.is_number and "event" in column.tokens)
+    if (says(words.DEATH, words.ANGLER, words.RELEASE) or is_outcome) and not column.is_date:
         yield "deaths", "may say which fish died"
     if says(words.TAG, words.AGAIN, words.MARK, words.COLOUR) and not column.is_date:
         yield "marks", "may say which fish were marked, or how"

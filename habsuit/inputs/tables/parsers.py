@@ -56,15 +56,15 @@ def _flag(cell: Any) -> bool:
 
 def _tags(cells: Sequence[Any], context: Context) -> Parser:
     """Tags as they are compared: Excel strips the zeros from 00123 in one file, not the next."""
-    spellings: dict[str, set[str]] = {}
-    for cell in cells:
-        shown = text_of(cell)
-        spellings.setdefault(_usual_tag(shown) or comparable(cell), set()).add(shown)
-    if same := [" and ".join(sorted(spelt)) for spelt in spellings.values() if len(spelt) > 1]:
+    usual = {cell: _usual_tag(cell) for cell in cells if isinstance(cell, str)}
+    first: dict[str, Any] = {}
+    pairs = ((first.setdefault(usual.get(cell) or comparable(cell), cell), cell) for cell in cells)
+    twice = (sorted({text_of(one), text_of(other)}) for one, other in pairs if one is not other)
+    if same := [" and ".join(spelt) for spelt in twice if len(spelt) > 1]:
         context.say(f"spells some tags in two ways, which were taken as one: {listed(same, 3)}.")
 
     def parse(cell: Any) -> str | None:
-        if isinstance(cell, str) and (tag := _usual_tag(cell)):
+        if tag := usual.get(cell):
             return tag
         text = plain(cell)
         if re.fullmatch(r"[0-9]([.,][0-9]+)?e\+[0-9]+", text) or (is_number(cell) and _cut(cell)):

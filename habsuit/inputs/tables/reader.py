@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import pandas as pd
@@ -74,7 +75,7 @@ def read_cells(
         table = pd.DataFrame(given)
     else:
         source.existing()
-        with blame(name):
+        with blame(name), _without_collecting():
             if is_map(source.path):
                 table = _attributes(open_map(source, role, (), notes))
             else:
@@ -88,6 +89,18 @@ def read_cells(
     if shown:
         decimal = shown.pop() if len(shown) == 1 else None
     return accounted(remember(table, name, source, notes, decimal), given, role, notes)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A list for each row has Python search them all for cycles, again and again, in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def selected(table: pd.DataFrame, source: Source, name: str, notes: Notes) -> pd.DataFrame:
@@ -105,7 +118,10 @@ def selected(table: pd.DataFrame, source: Source, name: str, notes: Notes) -> pd
 
 def note_repeats(table: pd.DataFrame, name: str, notes: Notes) -> None:
     """Report rows that are the same in every column. Two fish can be, so none is dropped."""
-    again = table.index[table.astype(str).duplicated().to_numpy()]
+    try:
+        again = table.index[table.duplicated().to_numpy()]
+    except TypeError:  # a cell of a map layer may be a list
+        again = table.index[table.astype(str).duplicated().to_numpy()]
     if len(again):
         notes.warn(
             f"{name}: {counted(len(again), 'row repeats', 'rows repeat')} an earlier one exactly "

@@ -50,7 +50,7 @@ def table_in(
     _drop_what_is_not_data(body, filled[top], name, notes)
 
     width = len(header)
-    if long := [number for number, row in body.items() if any(map(_is_filled, row[width:]))]:
+    if long := [number for number, row in body.items() if row[width:] and _filled(row[width:])]:
         raise InputError(
             f"row {listed(long)} has more cells than the header. Quote text that holds a comma, "
             "and head every column.",
@@ -64,7 +64,7 @@ def table_in(
 
 
 def _is_filled(cell: Any) -> bool:
-    return cell != "" and bool(text_of(cell))
+    return cell != "" and ((isinstance(cell, str) and cell[-1].isalnum()) or bool(text_of(cell)))
 
 
 def _filled(row: list[Any]) -> list[Any]:

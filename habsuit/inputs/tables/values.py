@@ -16,7 +16,7 @@ from habsuit.wording import listed
 
 YES = word_set("y yes 1 true t x ✓ ✔")
 NO = word_set("n no 0 false f")
-_JUDGED = 1000  # of a column's distinct values, the commonest
+_JUDGED = 300  # of a column's distinct values, the commonest
 _FEW = 12
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(

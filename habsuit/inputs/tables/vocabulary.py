@@ -69,7 +69,7 @@ ORDINARY = (CLERICAL | OF_THE_BODY) | word_set(
 # These are ordinary alone, but excuse nothing: "Sample site", "Tag agency".
 BOOKKEEPING = word_set(
     "sample haul trip survey occasion period day record data source group agency project county "
-    "state country transect set run"
+    "state country transect set run event"
 )
 _FISH_NAMES = word_set(
     "bass trout salmon char carp perch pike pickerel muskellunge walleye sauger catfish bullhead "

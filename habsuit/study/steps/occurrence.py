@@ -59,6 +59,7 @@ def prepare(plan: Plan) -> Work | None:
         if found is None:
             return
         _write_rasters(found, plan, run)
+        run.findings.append(found)
         results.tables |= found.tables
         results.layers |= found.layers
         results.totals["occurrence"] = found.totals
