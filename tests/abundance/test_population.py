@@ -14,6 +14,7 @@ from habsuit import Estimate, InputError
 from habsuit.abundance.catch_rate import removal_plan
 from tests import shapes
 from tests.benchmarks.window_coverage import one_study
+from tests.simulators.individual_based import SCENARIOS, simulate
 
 NAMES = list("ABCDEF")
 HECTARES = np.array([10, 10, 10, 10, 10, 100])
@@ -112,6 +113,20 @@ def test_every_estimator_serves_as_a_density(habitat):
     found = habsuit.population(habitat, estimates).tributaries
     assert list(found.pooled[:2]) == approx([estimate.n for estimate in estimates])
     assert found.pooled_low[2] < found.pooled[:2].min() < found.pooled_high[2]
+
+
+def test_a_log_of_tags_and_catch_rates_serve_together(habitat):
+    made = simulate(SCENARIOS["realistic"], 1, "A")
+    counted = habsuit.estimate(made.log)
+    effort = made.log.groupby(["stream", "date"], as_index=False).size()
+    effort = effort.rename(columns={"size": "catch"}).assign(hours=2)
+    effort = pd.concat([effort, effort.assign(stream="b", catch=0), effort.assign(stream="Z")])
+    with pytest.warns(habsuit.HabsuitWarning, match="Effort in 'Z' was not used"):
+        found = habsuit.population(habitat, counted, effort=effort)
+    own = counted.pooled["A"]
+    assert limits(found.tributaries.iloc[0]) == approx([own.n, own.low, own.high], rel=0.01)
+    assert found.tributaries.pooled[1] < 0.02 * own.n
+    assert found.next_surveys.tributary[0] == "F"
 
 
 def test_pooling_by_year():

@@ -35,12 +35,16 @@ def _counts(results: Results) -> str:
             "days later, less any tags reported harvested between the two. "
         )
     formula = "(M+1)(C+1)/(R+1)" + (" − 1" if used["chapman_form"] == "textbook" else "")
-    return text + (
+    text += (
         f"The paper's method averages Chapman estimates, {formula}, over periods with a recapture, "
         f"takes percentile {used['percentile']:g} of a normal distribution with their mean and SD, "
         "divides by the suitable hectares surveyed, and averages over reference creeks"
-        f"{', rounding to whole fish per hectare' if used['round_density'] else ''}. The pooled "
-        "estimate maximises the joint hypergeometric likelihood of "
+        f"{', rounding to whole fish per hectare' if used['round_density'] else ''}."
+    )
+    if not results.tables["references"]["method"].str.startswith("pooled").any():
+        return text
+    return text + (
+        " The pooled estimate maximises the joint hypergeometric likelihood of "
         f"{'the latest year’s' if used['pool_by_year'] else 'all'} periods"
         f"{', given that each had a recapture' if used['recapture_periods_only'] else ''}, and has "
         "a profile interval. It assumes one population size in the periods pooled, no lost tags, "
