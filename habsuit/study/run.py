@@ -15,7 +15,15 @@ from habsuit.progress import Progress, silently
 from habsuit.study.cache import Cache
 from habsuit.study.context import Plan, Run, Step, Work
 from habsuit.study.schema.study import Inputs, Study
-from habsuit.study.steps import abundance, capture, control, habitat, markrecap, occurrence, priority
+from habsuit.study.steps import (
+    abundance,
+    capture,
+    control,
+    habitat,
+    markrecap,
+    occurrence,
+    priority,
+)
 from habsuit.study.workers import Workers
 
 # In the order they run. Each is named as its section of the study file is.
