@@ -12,7 +12,7 @@ from habsuit.errors import Notes
 from habsuit.occurrence.lattice import scatter
 from habsuit.occurrence.site_measures import SiteMeasurer
 from habsuit.occurrence.tracks import draw_absences, median_track
-from habsuit.planar import TOUCH_M, as_area, as_lines
+from habsuit.planar import TOUCH_M, as_lines, buffered, difference, intersection, lines_within
 from habsuit.units import Geometry
 from habsuit.wording import counted, listed
 
@@ -48,7 +48,7 @@ def sample_tributary(measurer: SiteMeasurer, catches: pd.DataFrame, notes: Notes
             about="inputs.tracks",
         )
     if track is not None:
-        area = as_area(measurer.reach.intersection(track.buffer(settings.track_within_m)))
+        area = intersection(measurer.reach, buffered(track, settings.track_within_m))
         sites = pd.concat([sites, _absences(measurer, track, catches, notes)])
     elif not survey.recorded:
         notes.warn(
@@ -90,11 +90,14 @@ def _track(measurer: SiteMeasurer) -> Geometry | None:
         return None
     # A boat's fix may fall just ashore, but not beyond the mouth or the end of the reach.
     tributary = measurer.channel.tributary
-    unfished = measurer.water.difference(measurer.reach.buffer(TOUCH_M))
-    beyond = as_lines([tributary.mouth, tributary.seams]).buffer(_GPS_ERROR_M + 1) - measurer.water
-    near = measurer.reach.buffer(_GPS_ERROR_M, quad_segs=2) - unfished - beyond
+    unfished = difference(measurer.water, buffered(measurer.reach, TOUCH_M))
+    openings = as_lines([tributary.mouth, tributary.seams])
+    beyond = difference(buffered(openings, _GPS_ERROR_M + 1), measurer.water)
+    near = difference(
+        difference(buffered(measurer.reach, _GPS_ERROR_M, quad_segs=2), unfished), beyond
+    )
     track = median_track(tracks[inside], measurer.survey.settings.track_within_m)
-    track = as_lines(track.intersection(near))
+    track = lines_within(track, near)
     return track if track.length > 1 and track.intersects(measurer.reach) else None
 
 

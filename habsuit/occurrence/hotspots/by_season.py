@@ -19,7 +19,7 @@ from habsuit.occurrence.sampled_sites import Sampled
 from habsuit.occurrence.seasons import ALL
 from habsuit.occurrence.site_measures import SiteMeasurer
 from habsuit.occurrence.site_summary import ATTRIBUTES, by_season
-from habsuit.planar import as_area
+from habsuit.planar import union
 from habsuit.units import Geometries
 from habsuit.wording import listed
 
@@ -89,7 +89,7 @@ def _analyse(
 
 def _measure(measurer: SiteMeasurer, cells: Geometries) -> dict[str, Any]:
     """A cluster's size, and its attributes averaged over the water in it."""
-    outline, bounds = as_area(shapely.union_all(cells)), shapely.bounds(cells)
+    outline, bounds = union(cells), shapely.bounds(cells)
     side_m = bounds[0, 2] - bounds[0, 0]
     xy = np.concatenate(list(points_in_cells(bounds[:, :2], side_m, _PROBES)))
     xy = xy[shapely.contains_xy(measurer.water, *xy.T)]
