@@ -2,6 +2,10 @@
 
 With the shape of the posterior known beforehand, warm-up has only a step size to learn. The data
 are arguments of the compiled functions, so trials of one size share one compilation.
+
+This edits NumPyro's state, which its documentation does not promise to keep, so pyproject.toml
+bounds its version. It stays because it is three times as fast as NumPyro's own warm-up from the
+same start (tests/benchmarks/capture_warm_up.py).
 """
 
 from __future__ import annotations
