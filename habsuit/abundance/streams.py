@@ -76,7 +76,7 @@ def estimate_streams(
 def _note_paper_method(name: str, stream: pd.Series, notes: Notes) -> None:
     if not stream["periods_with_recapture"]:
         notes.warn(
-            "No marked fish was recaptured, so the paper's method gives no estimate.",
+            "No marked fish was recaptured in a period, so the paper's method gives no estimate.",
             name,
             code="no_recaptures",
         )

@@ -20,6 +20,14 @@ from habsuit.inputs.tables.choices import with_choices
 from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.sections import trend
 
+# Its figures are not shown here, so neither are the notes on them.
+_OF_THE_PAPERS_METHOD = (
+    "no_recaptures",
+    "one_period_with_recapture",
+    "paper_method_differs",
+    "paper_method_has_no_window",
+)
+
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class EstimateResult(Result):
@@ -144,4 +152,6 @@ def estimate(
             code="no_tags",
         )
     found = estimate_from_log(log, settings, notes)
+    for code in _OF_THE_PAPERS_METHOD:
+        notes.drop(code)
     return EstimateResult(_log=found, notes=announce(notes))

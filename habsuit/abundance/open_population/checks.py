@@ -8,9 +8,10 @@ import pandas as pd
 from habsuit.abundance.estimate import Estimate
 from habsuit.abundance.open_population.fit import OpenFit
 from habsuit.errors import Notes
-from habsuit.wording import counted, fish, listed, p_value, percent
+from habsuit.wording import counted, fish, listed, number, p_value, percent
 
 _POOR_FIT = 0.01  # so that one sound stream in a hundred is doubted
+_VERY_UNEQUAL = 1.0  # the boldest tenth of fish then have 13 times the odds of the shyest
 # Fish that shift by this share of the reach between captures raise its count by about a tenth.
 _FAR_SHARE = 0.05
 _ENOUGH_MOVES = 10  # for a median
@@ -19,7 +20,7 @@ _USERS = "the count is of fish that use the reach, which are more than are in it
 
 
 def note_fit(fit: OpenFit, fit_p: float, stream: str, notes: Notes) -> None:
-    """Poor fit, shyness, and years that depart from the trend."""
+    """Poor fit, very unequal catchability, shyness, and years that depart from the trend."""
     if fit_p < _POOR_FIT:
         notes.warn(
             f"The recaptures do not fall as the open-population model expects (P {p_value(fit_p)}"
@@ -27,6 +28,14 @@ def note_fit(fit: OpenFit, fit_p: float, stream: str, notes: Notes) -> None:
             "that come and go, and tags that went unrecorded can all cause this.",
             stream,
             code="poor_fit",
+        )
+    if fit.catchability_sd > _VERY_UNEQUAL:
+        notes.warn(
+            f"Fish differ greatly in catchability (SD {number(fit.catchability_sd)}). The estimate "
+            "then rests on how many are assumed to be very hard to catch, and may be further out "
+            "than its interval says. Other gear, or other parts of the reach, may find them.",
+            stream,
+            code="very_unequal_catchability",
         )
     if shyness := fit.shyness:
         factor, days = shyness

@@ -159,7 +159,7 @@ def _beside_windows(
                 "No survey followed tagging within window_days, so the paper's method gives no "
                 "figure. The open-population estimate needs no such survey.",
                 stream,
-                code="no_survey_in_window",
+                code="paper_method_has_no_window",
                 about="abundance.window_days",
             )
     return estimate_streams(periods, settings, notes, is_whole=True, preferred=chosen)

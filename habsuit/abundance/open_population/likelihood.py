@@ -5,7 +5,7 @@ expected number of fish with a history and Λ the expected number ever caught (S
 1996; with classes of catchability, Pledger et al. 2010). A fish of catchability a is caught in
 survey k with odds h·a, times a factor if it was caught lately. No effort is needed, because each
 survey's h is solved so that its expected catch is its real one. So too for the share that anglers
-take between two surveys, from the tags that they report.
+take between two surveys, from the tags that they report; untagged fish go at the spell's rate.
 
 Arrays run over (band, survey, parameter vector, class of catchability), or the last few of those.
 """
@@ -38,8 +38,8 @@ class Projection:
     unmarked: Floats
     released: Floats  # with a tag
     odds: Floats  # of capture
-    survival: Floats  # since the survey before, of the tags that anglers did not take
-    taken: Floats  # the share that anglers took since the survey before
+    survival: Floats  # since the survey before, of those that anglers did not take
+    taken: Floats  # the share of tags that anglers took since the survey before
 
     @property
     def capture(self) -> Floats:
@@ -68,6 +68,7 @@ class Likelihood:
         surveys, again, killed = len(histories.dates), histories.is_recapture, histories.is_killed
         self._reports = np.bincount(histories.reported_before, minlength=surveys)
         self._reports[0] = 0
+        self._usual_reports = _evened(self._reports, histories, parameters.spell)
         new, old = (np.maximum(histories.count(which), 1) for which in (~again, again))
         self._new_tagged = histories.count(~again & histories.is_tagged & ~killed) / new
         self._new_killed = histories.count(~again & killed) / new
@@ -124,11 +125,13 @@ class Likelihood:
                 relative_odds.shape
             )
             pools[-1] = recovered
-            if self._reports[k]:
-                taken[k] = np.minimum(self._reports[k] / pools.sum((0, 2)), _MOST_TAKEN)
+            if self._usual_reports[k]:
+                tags = pools.sum((0, 2))
+                taken[k] = np.minimum(self._reports[k] / tags, _MOST_TAKEN)
+                unmarked = unmarked * (1 - self._usual_share_taken(k, tags))[:, None]
             stays = (survival[k] * (1 - taken[k]))[:, None]
             pools *= stays
-            unmarked = unmarked * stays
+            unmarked = unmarked * survival[k, :, None]
             survivors = (pools.sum(0) + unmarked) @ ones
             unmarked += (survivors * recruits[k])[:, None] * _CLASS_SHARES
             pools[-1] += unmarked
@@ -148,6 +151,10 @@ class Likelihood:
         odds = effort[..., None] * relative_odds[:, None]
         return Projection(fish, unmarked_at, released_at, odds, survival, taken)
 
+    def _usual_share_taken(self, survey: int, tags: Floats) -> Floats:
+        """Of untagged fish. The 1 keeps the report of a lone tag from emptying the stream."""
+        return np.minimum(self._usual_reports[survey] / (tags + 1), _MOST_TAKEN)
+
     def _by_survey(self, by_spell: Floats) -> Floats:
         """Share each spell's total among the intervals that end at its surveys."""
         where = self.parameters
@@ -163,6 +170,14 @@ class Likelihood:
         parts = (projection.first_captures, np.broadcast_to(taken, never.shape), never)
         logs = [np.log(np.maximum(part, _TINY)) for part in parts]
         return np.concatenate([*logs, *log_unseen, *np.log(projection.odds)])
+
+
+def _evened(reports: Ints, histories: Histories, spell: Ints) -> Floats:
+    """Each spell's reports, shared among its intervals by their days and the tags put out."""
+    is_new_tag = ~histories.is_recapture & histories.is_tagged & ~histories.is_killed
+    exposure = np.cumsum(histories.count(is_new_tag))[:-1] * np.diff(histories.days)
+    rates = np.bincount(spell, reports[1:]) / np.maximum(np.bincount(spell, exposure), 1)
+    return np.r_[0, rates[spell] * exposure]
 
 
 def share_caught(catch: Ints | int, fish: Floats) -> Floats:

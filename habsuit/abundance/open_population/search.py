@@ -79,6 +79,12 @@ def _start(likelihood: Likelihood, prior: Prior) -> Tangent:
     at[LOG_FISH] = np.log(2 * max(caught @ marked / max(again.sum(), 1), caught.max()))
     where, killed = likelihood.parameters, histories.count(histories.is_killed)
     at[where.gain] += np.bincount(where.spell, killed[:-1]) / np.exp(at[LOG_FISH])  # replace them
+    for _ in range(_MOST_STEPS):  # where anglers take many, until the fish last out the log
+        if (likelihood.project(at[None]).fish[:, 0] >= histories.known_alive).all():
+            break
+        at[LOG_FISH] += 0.1
+        at[where.gain] += 0.2 * where.spell_years
+        at[where.loss] = np.maximum(0.8 * at[where.loss], where.lower[where.loss])
     return likelihood.tangent(at)
 
 
