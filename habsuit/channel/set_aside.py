@@ -12,6 +12,7 @@ from habsuit.planar import lengths
 from habsuit.units import M2_PER_HA, Bools
 from habsuit.wording import counted, number, rounded
 
+_TIPS_M = 100.0  # of narrow channel: any creek has about this much in the tips of its branches
 _MUCH_SHORTER = 0.75  # of the length: beyond this, the upstream criterion lies somewhere else
 
 
@@ -68,7 +69,7 @@ def _note_ditches(channel: Channel, notes: Notes) -> None:
     least_m = channel.banks.ditch_width_m(channel.tributary.least.least_channel_width_m)
     in_ditch = (2 * axis.radius_m < least_m) & (axis.angle >= CHANNEL_ANGLE)
     ditch_m = lengths(axis.xy[axis.edges[in_ditch[axis.edges].all(axis=1)]]).sum()
-    if ditch_m > ROUGHNESS_M:
+    if ditch_m > _TIPS_M:
         notes.info(
             f"{number(ditch_m, 0)} m of channel is narrower than {rounded(least_m, 2)} m "
             "(least_channel_width_m). It counts as water, but shapes the indices only where it "
