@@ -95,7 +95,8 @@ def _own_rule(rule: Mapping[str, Any]) -> str:
     'Never suitable where the value in depth.tif is at least 4'
     """
     effect = "Never suitable" if rule["effect"] == "exclude" else "Suitable"
-    file = file_name(rule["source"]["path"])
+    sources = rule["source"] if isinstance(rule["source"], list) else [rule["source"]]
+    file = listed(file_name(source["path"]) for source in sources)
     limits = " and ".join(
         f"{limit.replace('_', ' ')} {rule[limit]:g}"
         for limit in ("at_least", "below")

@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import Field, field_validator, model_validator
 
 from habsuit.habitat.criteria import THRESHOLDS, Criteria, overlay_name_problem
-from habsuit.inputs.source import Source
+from habsuit.inputs.source import Sources
 from habsuit.settings import Settings
 
 
@@ -15,7 +15,7 @@ class CustomCriterion(Settings):
     """A criterion from a raster or polygons of your own."""
 
     name: str
-    source: Source
+    source: Sources
     effect: Literal["add", "exclude"] = "add"
     at_least: float | None = None
     below: float | None = None
