@@ -2,7 +2,7 @@
 
 python -m tests.benchmarks.shorelines windows [COUNT [FIRST]]   random windows, mouths, thresholds
 python -m tests.benchmarks.shorelines thresholds                every nearshore threshold
-python -m tests.benchmarks.shorelines outlines                  the outline's source, and the mouth
+python -m tests.benchmarks.shorelines outlines [WORD]           the outline's source, and the mouth
 """
 
 import sys
@@ -46,9 +46,9 @@ def shore(name):
     return union(pieces[shapely.area(pieces) > 50_000])
 
 
-def potomac_creeks(water=None, mouths=None):
+def potomac_creeks(water=None):
     lines = gpd.read_file(DATA / "potomac/mouths.gpkg")
-    mouths = mouths or dict(zip(lines["name"], lines.geometry, strict=True))
+    mouths = dict(zip(lines["name"], lines.geometry, strict=True))
     pieces = parts_of(shore("Potomac") if water is None else water, 2)
     return cut_river(pieces, [None] * len(pieces), mouths, ChannelSettings(), Notes()).tributaries
 
@@ -91,19 +91,27 @@ def thresholds():
     return faults
 
 
-def suitable_ha(creeks):
-    found = (tributary_habitat(Channel(creek), NO_BEDS, Criteria()) for creek in creeks)
-    return np.array([hectares(habitat.suitable) for habitat in found])
+def suitable_ha(creek):
+    if creek is None:
+        return np.nan
+    return hectares(tributary_habitat(Channel(creek), NO_BEDS, Criteria()).suitable)
 
 
-def traced(water, cell_m):
-    """The outline as it would be traced from a raster, with its stairs smoothed."""
-    west, south, east, north = water.bounds
+def traced(creek, cell_m):
+    """A creek as it would be traced from a raster, with its stairs smoothed; None if refused."""
+    west, south, east, north = creek.water.bounds
     grid = Affine(cell_m, 0, west, 0, -cell_m, north)
     size = int((north - south) / cell_m) + 1, int((east - west) / cell_m) + 1
-    wet = features.rasterize([water], size, transform=grid, dtype=np.uint8)
-    pieces = features.shapes(wet, wet > 0, transform=grid)
-    return union([shapely.geometry.shape(piece).simplify(cell_m) for piece, _ in pieces])
+    wet = features.rasterize([creek.water], size, transform=grid, dtype=np.uint8)
+    found = features.shapes(wet, wet > 0, transform=grid)
+    pieces = parts_of(union([shapely.geometry.shape(one).simplify(cell_m) for one, _ in found]), 2)
+    names, mouths = [creek.name] * len(pieces), {creek.name: creek.mouth}
+    try:
+        return cut_river(
+            pieces, names, mouths, ChannelSettings(mouth_snap_m=60), Notes()
+        ).tributaries[0]
+    except InputError:
+        return None
 
 
 def moved_up(creek, distance_m):
@@ -114,26 +122,27 @@ def moved_up(creek, distance_m):
     return Tributary(creek.name, water, mouth)
 
 
-def outlines():
+def outlines(only=""):
     river, creeks = shore("Potomac"), potomac_creeks()
-    before = suitable_ha(creeks)
+    before = np.array([suitable_ha(creek) for creek in creeks])
     print("Change | creeks | median size | range | their total")
     changes = {
         **{f"simplified by {m} m": lambda m=m: potomac_creeks(river.simplify(m)) for m in (5, 20)},
-        "traced from 30 m cells": lambda: potomac_creeks(traced(river, 30)),
+        **{
+            f"traced from {m} m cells": lambda m=m: [traced(c, m) for c in creeks] for m in (10, 30)
+        },
         "banks 5 m farther out": lambda: potomac_creeks(buffered(river, 5, join_style="mitre")),
         **{f"mouth {m} m up": lambda m=m: [moved_up(c, m) for c in creeks] for m in (50, 200)},
     }
     for name, change in changes.items():
-        try:
-            after = suitable_ha(change())
-        except InputError as error:
-            print(f"{name} | refused: {error}")
+        if only not in name:
             continue
-        moves = after / before - 1
+        after = np.array([suitable_ha(creek) for creek in change()])
+        mapped = np.isfinite(after)
+        moves = after[mapped] / before[mapped] - 1
         print(
             f"{name} | {len(moves)} | {np.median(abs(moves)):.1%} | {moves.min():+.1%} to "
-            f"{moves.max():+.1%} | {after.sum() / before.sum() - 1:+.1%}"
+            f"{moves.max():+.1%} | {after[mapped].sum() / before[mapped].sum() - 1:+.1%}"
         )
     return 0
 
@@ -141,4 +150,4 @@ def outlines():
 if __name__ == "__main__":
     sys.stdout.reconfigure(line_buffering=True)
     run = {"windows": windows, "thresholds": thresholds, "outlines": outlines}[sys.argv[1]]
-    sys.exit(1 if run(*map(int, sys.argv[2:])) else 0)
+    sys.exit(1 if run(*(int(a) if a.isdigit() else a for a in sys.argv[2:])) else 0)
