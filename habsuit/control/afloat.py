@@ -29,6 +29,7 @@ def afloat(x: float, y: float, water: Geometry) -> Geometry:
     wet = shapely.get_point(shapely.shortest_line(water, point), 0)
     parts = parts_of(intersection(water, wet.buffer(_LOOK_M, quad_segs=4)), 2)
     near = parts[np.argmin(shapely.distance(parts, wet))]
-    widest = shapely.maximum_inscribed_circle(near)
+    with np.errstate(divide="ignore", invalid="ignore"):  # harmless, inside GEOS
+        widest = shapely.maximum_inscribed_circle(near)
     inner = buffered(near, -min(CLEARANCE_M, 0.8 * widest.length))
     return shapely.get_point(widest if inner.is_empty else shapely.shortest_line(inner, wet), 0)

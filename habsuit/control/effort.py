@@ -49,17 +49,17 @@ def survey_effort(survey: FieldSurvey, fished: dict[str, Geometry]) -> Effort:
         return of_samples(catches, [name for name in kinds if name in catches])
     basis: Basis = "none"
     parts = []
-    pieces = None if survey.tracks is None else _pieces(survey.tracks)
+    pieces = None if survey.tracks is None else track_pieces(survey.tracks)
     for name, area in fished.items():
         own = catches[catches["tributary"] == name]
         if pieces is not None and len(near := _within(pieces, area)):
             reach_m = survey.settings.track_within_m + _TRACK_STEP_M + _GPS_ERROR_M
-            parts.append(_allotted(own, near, reach_m).assign(tributary=name))
+            parts.append(allotted(own, near, reach_m).assign(tributary=name))
             basis = "tracks"
         else:
             xy = scatter(area, _POINTS_IN_AREA, survey.rng("effort", name))
             even = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "track_km": 0.0})
-            parts.append(_allotted(own, even, np.inf).assign(tributary=name))
+            parts.append(allotted(own, even, np.inf).assign(tributary=name))
     return Effort(with_expected(pd.concat(parts, ignore_index=True)), basis)
 
 
@@ -97,7 +97,7 @@ def with_expected(units: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _pieces(tracks: Geometry) -> pd.DataFrame:
+def track_pieces(tracks: Geometry) -> pd.DataFrame:
     """Every pass counts, so water fished twice has twice the effort."""
     segments = segments_of(shapely.segmentize(tracks, _TRACK_STEP_M))
     x, y = segments.mean(axis=1).T
@@ -112,7 +112,7 @@ def _within(pieces: pd.DataFrame, area: Geometry) -> pd.DataFrame:
     return pieces[shapely.contains_xy(area, pieces["x"], pieces["y"])]
 
 
-def _allotted(captures: pd.DataFrame, units: pd.DataFrame, within_m: float) -> pd.DataFrame:
+def allotted(captures: pd.DataFrame, units: pd.DataFrame, within_m: float) -> pd.DataFrame:
     """Each capture goes to the nearest unit. One far from every track has no effort, so is left."""
     distance, nearest = cKDTree(xy_of(units)).query(xy_of(captures))
     near = distance <= within_m

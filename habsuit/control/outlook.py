@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from habsuit.units import Floats
 
 YEARS = 10
 GOALS = {"hold": 1.0, "halve": 0.5}  # the share of today's stock that each leaves
+YOUNG_YEARS = 2  # for the case shown beside the main one, in which only adults are removed
 NO_ACTION, PLAN, HALVING = "no action", "plan", "halving"
 
 
@@ -35,6 +36,9 @@ def control_outlook(premises: Premises, settings: ControlSettings, seed: int) ->
     stock, years = premises.draws(seed), settings.years_to_halve
     goals = {name: _goal(stock, premises, left, years) for name, left in GOALS.items()}
     totals: dict[str, Any] = asdict(premises) | {"years": years} | goals
+    if not premises.years_to_adult:
+        sheltered = replace(stock, years_to_adult=YOUNG_YEARS)
+        totals["halve_adults_only"] = _goal(sheltered, premises, GOALS["halve"], years)
     rows = []
     for scenario, unit, amount in _scenarios(settings, goals["halve"]):
         course = project(stock, unit, amount, YEARS)

@@ -42,6 +42,7 @@ class Premises:
     sweep_hours: float = math.nan
     catchability_cv: float = 0.0  # the error in sweep_hours that is its own
     sampling_share: float = 0.0  # of the variance of log fish, which sweep_hours shares
+    years_to_adult: int = 0
 
     def draws(self, seed: int) -> Stock:
         """A Latin hypercube. Fish and growth are log-normal on either side of their best figures.
@@ -63,6 +64,7 @@ class Premises:
             loss=-np.log1p(-np.interp(u[5], (0, 1), self.natural_loss)),
             catchability_sd=np.interp(u[6], (0, 1), self.catchability_sd),
             sweep_hours=self.sweep_hours * _spread(limits, in_reaches) / limits[0] * np.exp(own),
+            years_to_adult=self.years_to_adult,
         )
 
 
@@ -110,6 +112,7 @@ def gather_premises(
         sweep_hours if sweep_hours > 0 and math.isfinite(best * sweep_hours) else math.nan,
         catchability_cv,
         totals.get("sampling_share", 1.0),
+        settings.years_to_adult,
     )
 
 

@@ -43,6 +43,9 @@ class ControlSettings(Settings):
     natural_loss: float | None = Field(default=None, ge=0, lt=1, examples=[0.35])
     """The share of adults that die or leave in a year. Unset: from the tags, or else anything from
     0.2 to 0.5."""
+    years_to_adult: int = Field(default=0, ge=0, le=10)
+    """If only adults are removed, the age at which fish become adults. 0 supposes that the young
+    are removed as readily as adults, and gives the least removal."""
 
     @model_validator(mode="after")
     def _consistent(self) -> ControlSettings:

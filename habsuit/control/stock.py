@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -13,7 +14,7 @@ from habsuit.units import Floats
 
 Unit = Literal["fish", "hours", "share"]
 
-_STEPS = 6  # a year; twelve times as many move a halving removal by under 1%
+_STEPS = 6  # a year; the tests find this within 0.2% of the exact equation
 _CLASSES = 9  # of catchability
 _MOST_A_STEP = 0.5  # a quota cannot be met once it needs half the stock every two months
 _NEWTON_ROUNDS = 3
@@ -29,6 +30,7 @@ class Stock:
     loss: Floats  # instantaneous natural loss, a year
     catchability_sd: Floats
     sweep_hours: Floats  # today's fish ÷ today's catch per hour; NaN if unknown
+    years_to_adult: int = 0  # for which the young are safe from removal
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,9 @@ def project(stock: Stock, unit: Unit, amount: Floats | float, years: int) -> Cou
     The first equation makes the easy fish go first. The second is logistic growth, as in the
     surplus-production model of Schaefer, with today's rate r; it makes a thinned stock grow faster,
     the compensation of which Fabrizio et al. (2018) warn. Removal is spread through the year.
+
+    If the young are safe from removal for L years, the N in b N and in b is instead the stock of L
+    years before, times exp(r L) so that today's growth is still r.
     """
     z, mix = hermegauss(_CLASSES if stock.catchability_sd.any() else 1)
     mix = mix[:, None] / mix.sum()
@@ -58,30 +63,49 @@ def project(stock: Stock, unit: Unit, amount: Floats | float, years: int) -> Cou
     ease /= (mix * ease).sum(0)
     now = mix * np.ones(len(stock.fish))  # by class and draw, as a share of today's stock
     left, removed, sweeps = np.ones((years + 1, now.shape[1])), *np.zeros((2, years, now.shape[1]))
+    grown = _Recruitment(stock, mix).grown
     for year in range(years):
         quota = amount * (left[year] if unit == "share" else 1 / stock.fish) / _STEPS
         for _ in range(_STEPS):
-            now = _grown(now, mix, stock, 0.5 / _STEPS)
+            now = grown(now)
             if unit == "hours":
                 effort = amount / stock.sweep_hours / _STEPS
             else:
                 effort = _effort_for(quota, now, ease)
             caught = -now * np.expm1(-ease * effort)
-            now = _grown(now - caught, mix, stock, 0.5 / _STEPS)
+            now = grown(now - caught)
             removed[year] += caught.sum(0)
             sweeps[year] += effort
         left[year + 1] = now.sum(0)
     return Course((left * stock.fish).T, (removed * stock.fish).T, (sweeps * stock.sweep_hours).T)
 
 
-def _grown(now: Floats, mix: Floats, stock: Stock, years: float) -> Floats:
-    """The exact logistic step. The old fish die off, and recruits make up the rest."""
-    total, utmost = now.sum(0), stock.rate + stock.compensation
-    factor = np.exp(utmost * years) / (
-        1 + stock.compensation * total * years * exprel(utmost * years)
-    )
-    surviving = np.minimum(np.exp(-stock.loss * years), factor)
-    return now * surviving + mix * (total * (factor - surviving))
+class _Recruitment:
+    """Births and natural deaths, half a step at a time."""
+
+    def __init__(self, stock: Stock, mix: Floats) -> None:
+        self._stock, self._mix, self._years = stock, mix, 0.5 / _STEPS
+        waiting = np.arange(2 * _STEPS * stock.years_to_adult)
+        self._parents = deque(np.exp(stock.rate * self._years * (waiting[:, None] + 0.5)))
+
+    def grown(self, now: Floats) -> Floats:
+        return self._delayed(now) if self._parents else self._at_once(now)
+
+    def _at_once(self, now: Floats) -> Floats:
+        """The exact logistic step. The old fish die off, and recruits make up the rest."""
+        stock, years, total = self._stock, self._years, now.sum(0)
+        utmost = (stock.rate + stock.compensation) * years
+        factor = np.exp(utmost) / (1 + stock.compensation * total * years * exprel(utmost))
+        surviving = np.minimum(np.exp(-stock.loss * years), factor)
+        return now * surviving + self._mix * (total * (factor - surviving))
+
+    def _delayed(self, now: Floats) -> Floats:
+        stock, years, parents = self._stock, self._years, self._parents.popleft()
+        loss = np.maximum(stock.loss, -stock.rate)
+        births = parents * np.maximum(loss + stock.rate + stock.compensation * (1 - parents), 0)
+        after = now * np.exp(-loss * years) + self._mix * (births * years * exprel(-loss * years))
+        self._parents.append((now + after).sum(0) / 2 * np.exp(stock.rate * stock.years_to_adult))
+        return after
 
 
 def _effort_for(quota: Floats, now: Floats, ease: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from habsuit.channel.indices import Channel
+from habsuit.channel.reuse import channel_of
 from habsuit.channel.tributary import Tributary
 from habsuit.habitat.vegetation import cover
 from habsuit.occurrence.field_data import FieldSurvey
@@ -40,7 +40,7 @@ class SiteMeasurer:
     ) -> None:
         self.name, self.water, self.survey = tributary.name, tributary.water, survey
         self.reach = self.water if reach is None else reach
-        self.channel, self._remember = Channel(tributary), remember
+        self.channel, self._remember = channel_of(tributary), remember
         shapely.prepare([self.water, self.reach])
         self._beds = beds[shapely.dwithin(self.water, beds, _NEAR_M)]
 

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from habsuit.control.outlook import NO_ACTION, PLAN, YEARS
+from habsuit.control.outlook import GOALS, NO_ACTION, PLAN, YEARS, YOUNG_YEARS
 from habsuit.outputs.render.blocks import Block, Paragraph, Picture, Section, Table
 from habsuit.outputs.results import Results
 from habsuit.wording import counted, fish, number, percent, rounded
 
+_TITLE = "What control would take"
 _FABRIZIO = (
     "Fabrizio MC, Tuckey TD, Latour RJ, White GC, Norris AJ. 2018. Tidal "
     "habitats support large numbers of invasive blue catfish in a Chesapeake Bay subestuary. "
@@ -24,16 +25,18 @@ Figures = Mapping[str, Any]
 
 def sections(results: Results) -> list[Section]:
     if "control" not in results.totals:
-        return []
+        return [Section(_TITLE, _by_tributary(results))]
     control = results.totals["control"]
     blocks: list[Block] = [
         Paragraph(" ".join([*goal_sentences(control), growth_sentence(control)])),
         goals_table(control),
+        Paragraph(young_sentence(control)),
         Paragraph(" ".join(outlook_sentences(results))),
         projection_picture(results),
         _projection_table(results),
+        *_by_tributary(results),
     ]
-    return [Section("What control would take", blocks)]
+    return [Section(_TITLE, blocks)]
 
 
 def methods(results: Results) -> list[Section]:
@@ -99,11 +102,32 @@ def growth_sentence(control: Figures) -> str:
     return f"These figures rest on growth of {best} a year, as {source} {limits}."
 
 
+def young_sentence(control: Figures) -> str:
+    """Whether the young are taken too, which matters as much as anything."""
+    if years := control["years_to_adult"]:
+        return f"Only adults are removed, and the young take {counted(years, 'year')} to join them."
+    text = "The figures count adults, and suppose that young fish are removed just as readily."
+    goal = control["halve_adults_only"]
+    if control["halve"]["fish"] < goal["fish"] < math.inf:
+        hours = f" or {_rough(goal['hours'])} boat-hours" if math.isfinite(goal["hours"]) else ""
+        text += (
+            f" If the young escape for their first {YOUNG_YEARS} years, halving takes about "
+            f"{_rough(goal['fish'])} fish{hours} a year."
+        )
+    return text
+
+
 def outlook_sentences(results: Results) -> list[str]:
     """The stock in ten years, left alone and under the plan."""
     control, table = results.totals["control"], results.tables["control_projection"]
     last = table[table["year"] == YEARS].set_index("scenario").to_dict("index")
     sentences = [f"With no action, expect {_stock(last[NO_ACTION])} in {YEARS} years."]
+    unchecked = control["fish"][0] * control["growth"][0] ** YEARS
+    if 1.5 * last[NO_ACTION]["fish"] < unchecked:
+        sentences.append(
+            "That supposes crowding slows their growth; if it does not, expect about "
+            f"{_rough(unchecked)}."
+        )
     if plan := control.get("plan"):
         whose = "Under the plan of" if plan["scenario"] == PLAN else "With"
         sentences.append(f"{whose} {_amount(plan)}, expect {_stock(last[plan['scenario']])}.")
@@ -168,6 +192,61 @@ def _projection_table(results: Results) -> Table:
         for line, row in zip(cells, rows, strict=True):
             line += [_cell(row, name) for name in columns]
     return Table("Fish at the end of each year, with 95% ranges.", headings, cells)
+
+
+def tributary_sentences(results: Results, name: str) -> list[str]:
+    """One tributary's part in the yearly removal."""
+    row = next((row for row in _parts(results) if row["tributary"] == name), None)
+    if row is None or not math.isfinite(row["fish"]):
+        return []
+    sentences = [f"It ranks {row['rank']} of {results.totals['tributaries']} by number of fish."]
+    if row.get("halve"):
+        years = counted(results.totals["control"]["years"], "year")
+        hold = f", and in holding it level, about {_rough(row['hold'])}" if row["hold"] else ""
+        sentences.append(
+            f"Its part in halving the whole stock in {years} is about {_rough(row['halve'])} fish "
+            f"a year{hold}."
+        )
+    return sentences
+
+
+def _parts(results: Results) -> list[dict[str, Any]]:
+    """The rows of the removal table, with each goal's yearly fish shared out by numbers."""
+    if (table := results.tables.get("removal")) is None:
+        return []
+    control, shares = results.totals.get("control"), table["fish"] / table["fish"].sum()
+    if control and math.isfinite(control["halve"]["fish"]):
+        table = table.assign(**{goal: shares * control[goal]["fish"] for goal in GOALS})
+    return table.to_dict("records")
+
+
+def _by_tributary(results: Results) -> list[Block]:
+    once, rows = results.totals.get("removal", {}), _parts(results)
+    if not 0 < once.get("fish", 0) < math.inf:
+        return []
+    share = percent(once["share"])
+    text = (
+        f"A single removal does not last. Taking {share} once means about {fish(once['fish'])} fish"
+    )
+    text += f", in at least {_rough(once['hours'])} boat-hours" if "hours" in once else ""
+    growth = results.totals["control"]["growth"][0] if "control" in results.totals else 1.0
+    if growth > 1.05:
+        years = math.ceil(-math.log1p(-once["share"]) / math.log(growth))
+        text += (
+            f", and at {percent(growth - 1)} a year they are back within {counted(years, 'year')}."
+        )
+    else:
+        text += ", and a thinned stock may grow back."
+    columns = {"hold": "To hold level, a year", "halve": "To halve, a year"}
+    columns |= {"fish": f"{share} once", "hours": "Its least hours"}
+    columns = {name: heading for name, heading in columns.items() if name in rows[0]}
+    cells = [
+        [row["tributary"], str(row["rank"])]
+        + [(_rough if name in GOALS else fish)(row[name]) for name in columns]
+        for row in rows
+    ]
+    caption = "Fish to remove from each tributary, shared out by its number of fish."
+    return [Paragraph(text), Table(caption, ["Tributary", "Rank", *columns.values()], cells)]
 
 
 def _rough(value: float) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+from habsuit.channel.reuse import channel_of
 from habsuit.control.evidence import add_surveys, habitat_creeks, ranked_clusters
 from habsuit.control.priority import priority_sites
 from habsuit.outputs.files.gpx import waypoints_gpx
@@ -15,6 +16,7 @@ def prepare(plan: Plan) -> Work:
     study, settings = plan.study, plan.study.priority
 
     def work(run: Run) -> None:
+        channel_of.cache_clear()  # nothing measures a channel from here on, and it is large
         results, layers = run.results, run.results.layers
         if "hot_spot_clusters" in layers:
             clusters = layers["hot_spot_clusters"] = ranked_clusters(layers)
