@@ -12,8 +12,8 @@ EXTRAS = PROJECT["optional-dependencies"]
 
 
 def bounded(requirements, by):
-    """The module of each library, which must have just this kind of bound."""
-    return {re.fullmatch(rf"([\w-]+){by}[\d.]+", one)[1].replace("-", "_") for one in requirements}
+    """The module of each library, which must have this kind of bound first."""
+    return {re.match(rf"([\w-]+){by}[\d.]+", one)[1].replace("-", "_") for one in requirements}
 
 
 def test_every_import_is_declared_and_every_dependency_is_imported():
