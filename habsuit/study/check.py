@@ -98,6 +98,7 @@ def _readers(
     def log(source: Source) -> None:
         counts.read_log(source, study.species, study.adult_length_mm, notes)
 
+    method = study.abundance.census_method
     return [
         ("periods", lambda source: read_periods(source, notes, study.species)),
         ("captures", log),
@@ -105,9 +106,9 @@ def _readers(
         ("effort", lambda source: counts.read_effort(source, notes, species=study.species)),
         (
             "census",
-            lambda source: abundance.census_estimates(source, study.abundance.census_method, notes),
+            lambda source: abundance.census_estimates(source, method, notes, study.species),
         ),
-        ("removals", lambda source: abundance.removal_estimates(source, notes)),
+        ("removals", lambda source: abundance.removal_estimates(source, notes, study.species)),
         *((role, partial(points, role)) for role in ("captures", "sites", "soundings")),
         ("tracks", lambda source: open_layer(source, "tracks", notes, shapes=["line"])),
         ("shoreline", lambda s: open_layer(s, "shoreline", notes, shapes=["line", "polygon"])),

@@ -52,6 +52,8 @@ def deaths():
         ("Otoliths taken", "Y", "N"),
         ("Condition", "M", "G"),
         ("Notes", "put on ice", ""),
+        ("Kept for age", "Y", "N"),
+        ("Time released", "", "10:30"),
     ]:
         yield Variant("deaths", heading, added(heading, np.where(DIED, yes, no)), (10, 20, 8))
 
@@ -70,6 +72,7 @@ def species():
         ("Sp.", "1", "2"),
         ("Organism", "C. argus", "M. salmoides"),
         ("Sample group", "NSH", "LMB"),
+        ("Gear/species", "EF-NSH", "EF-LMB"),
     ]:
         table = added(heading, np.where(OTHER, other, ours))
         yield Variant("species", heading, table, (20, 10, 8), {"species": ours})
@@ -91,6 +94,7 @@ def second_tags():
         ("Acoustic ID", "A69-1601-{}"),
         ("Radio", "149.{}"),
         ("Sample ID", "NSH{}"),
+        ("Photo ID", "P{}"),
     ]:
         yield Variant("second tag", heading, added(heading, BASE["tag"].map(form.format), shed))
 

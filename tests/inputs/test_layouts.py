@@ -59,6 +59,12 @@ def test_frequencies_are_read_or_asked_about(heading, recwarn):
     assert sum(found.values()) == 23 or is_named
 
 
+def test_occasions_are_put_in_order_and_none_is_lost_to_a_slip():
+    assert tallied(table("t3,t1,t2 / 1,0,0 / 0,1,1")) == {"001": 1, "110": 1}
+    with pytest.raises(InputError, match=r"'t1' should be 1 .caught. or 0, but has 'l'"):
+        tallied(table("t1,t2,t3 / l,1,0 / 1,0,1 / 0,1,1 / 1,1,0"))
+
+
 def test_a_covariate_that_a_model_uses_is_not_questioned(tmp_path):
     fish = pd.DataFrame({"ch": ["11", "10", "01"] * 8, "origin": ["wild", "stocked"] * 12})
     for formula, is_questioned in (("1", True), ("origin", False)):

@@ -206,3 +206,15 @@ def test_occasions_follow_the_rhythm_of_the_surveys(days, widest, occasions):
     dates = np.datetime64("2020-03-01") + np.array(days[::-1] * 2)
     numbers = occasion_numbers(dates, widest)
     assert (numbers[0], numbers[-1], len(set(numbers))) == (occasions - 1, 0, occasions)
+
+
+def test_an_id_is_a_tag_only_if_it_comes_back_on_other_days():
+    untagged = BASE.drop(columns="tag")
+    assert counts(untagged.assign(ID=BASE["tag"])) == [[20, 0, 20, 8]]
+    for extra in (
+        {"Fish ID": ROW + 1},
+        {"ID": 500 + ROW // 2},
+        {"Type": np.where(ROW < 20, "mark", "recapture")},
+    ):
+        with pytest.raises(InputError, match="tags or a recapture flag"):
+            counts(untagged.assign(**extra))

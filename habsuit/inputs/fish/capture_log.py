@@ -63,7 +63,7 @@ def read_capture_log(
     rows.finder.require_known_names(catalogue.TABLES["captures"], also_read)
     if locate:
         rows.table = locate(rows.table)
-    log = _identified(rows, harvest, name, notes)
+    log = _identified(rows, harvest, purpose, notes)
     reports = log.index[~is_handled(log) & (log["at"] >= 0)]
     question_log(rows, log["number"].reindex(rows.table.index), wanted, purpose, streams is None)
     if "date" in log and log["number"].notna().any():
@@ -77,10 +77,10 @@ def read_capture_log(
 
 
 def _identified(
-    rows: LogRows, harvest: pd.DataFrame | None, name: str, notes: Notes
+    rows: LogRows, harvest: pd.DataFrame | None, purpose: Purpose, notes: Notes
 ) -> pd.DataFrame:
     """The rows in which a fish was met, and those of the harvest, with ``fish`` and ``event``."""
-    log, reported = rows.table, pd.Series(dtype=object)
+    log, reported, name = rows.table, pd.Series(dtype=object), str(rows.finder.origin)
     if harvest is not None and len(harvest) and rows.tags and "date" in log:
         reports = harvest.assign(row=harvest.index, at=-1, count=1, has_own_position=False)
         reports.index = pd.RangeIndex(len(log), len(log) + len(reports))
@@ -95,7 +95,10 @@ def _identified(
     in_hand = ~is_report & (log["count"] > 0)
     fish = identify_fish(log.assign(in_hand=in_hand), rows.tags, reported, name, notes)
     log = log.join(fish)[log["count"] > 0]
-    if (several := log["number"].notna() & (log["count"] > 1)).any():
+    several = log["number"].notna() & (log["count"] > 1)
+    if several.any() and purpose != "histories":  # a batch's mark does not move its fish
+        log.loc[several, ["fish", "number"]] = None, np.nan
+    elif several.any():
         raise InputError(
             f"row {listed(log['row'][several])} has one tag for several fish "
             f"({log['fish'][several].iloc[0]!r} for {log['count'][several].iloc[0]:,}, under "
@@ -103,7 +106,8 @@ def _identified(
             code="tag_for_several_fish",
         )
     log["event"] = settle_events(log, rows.finder)
-    _question_recaptures(log, name, notes)
+    if purpose == "histories":
+        _question_recaptures(log, name, notes)
     return log
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from itertools import groupby
 
 import pandas as pd
 
-from habsuit.errors import Notes
+from habsuit.errors import InputError, Notes
 from habsuit.inputs.fish.column_finder import ColumnFinder
 from habsuit.inputs.fish.covariates import other_columns, reserve_covariates
 from habsuit.inputs.fish.encounter_log import LogOptions
@@ -18,6 +19,7 @@ from habsuit.inputs.tables.doubts import Topic, question_unused
 from habsuit.inputs.tables.values import NO, YES, Values
 from habsuit.wording import listed
 
+_MOSTLY = 0.7  # so that an occasion with a slip in it is refused, and not left out
 _OF_AN_OCCASION = words.word_set("year yr month week season pass time")
 _NOT_AN_OCCASION = (
     (words.ORDINARY - _OF_AN_OCCASION)
@@ -39,7 +41,12 @@ def occasion_columns(finder: ColumnFinder) -> list[str]:
 
     def is_occasion(column: Values) -> bool:
         is_one_each = column.tokens == {"n"} and not column.varies
-        return column.is_flag and not column.tokens & _NOT_AN_OCCASION and not is_one_each
+        flags = sum(count for word, count in column.words.items() if word in YES | NO)
+        return (
+            flags > _MOSTLY * column.filled
+            and not column.tokens & _NOT_AN_OCCASION
+            and not is_one_each
+        )
 
     fitting = set(finder.free(is_occasion))
     fitting |= {h for h, column in finder.values.items() if not column.words and _has_digit(h)}
@@ -47,7 +54,9 @@ def occasion_columns(finder: ColumnFinder) -> list[str]:
     run = max(runs, key=len, default=[])
     # Beside numbered occasions, a heading with no number is something else.
     numbered = [heading for heading in run if _has_digit(heading)]
-    run = numbered if len(numbered) > max(1, len(run) / 2) else run
+    if len(numbered) > max(1, len(run) / 2):
+        run = sorted(numbered, key=lambda text: [int(n) for n in re.findall("[0-9]{1,9}", text)])
+        run = run if len({re.sub("[0-9]", "", text) for text in run}) == 1 else numbered
     return run if len(run) > 1 else []
 
 
@@ -93,6 +102,15 @@ def read_history_table(
 
 def _joined(finder: ColumnFinder, headings: list[str]) -> pd.Series:
     marks = finder.cells[[finder.take(heading, catalogue.OCCASION) for heading in headings]]
+    for column in (finder.values[heading] for heading in headings):
+        if odd := sorted(column.words.keys() - YES - NO):
+            rows = column.cells.index[column.cells.map(comparable).isin(odd)]
+            raise InputError(
+                f"{column.heading!r} should be 1 (caught) or 0, but has "
+                f"{listed(map(repr, odd), 4)} (row {listed(rows, 4)}). Correct it; or if it is no "
+                "occasion, name it in ignore.",
+                code="bad_value",
+            )
     has_zeros = any(NO & finder.values[heading].words.keys() for heading in headings)
 
     def mark(cell: object) -> str:

@@ -82,7 +82,8 @@ def _in_notes(rows: LogRows, column: Values) -> Doubt | None:
 
 
 def _like_tags(rows: LogRows, fish: pd.Series, column: Values) -> Doubt | None:
-    if column.tokens & (words.ORDINARY | words.LENGTH | words.PLACE) or column.is_date:
+    is_other = column.tokens & (words.ORDINARY | words.LENGTH | words.PLACE)
+    if (is_other and not column.tokens & words.FISH_ID) or column.is_date:
         return None
     if any(matches_tags(column, rows.finder.values[one.heading]) for one in rows.tags):
         return Doubt(f"has values that match tags ({column.quoted()})", "recapture_tag")
@@ -120,7 +121,8 @@ def _ends_lives(rows: LogRows, fish: pd.Series, column: Values) -> Doubt | None:
     """
     table, is_other = rows.table, column.tokens & (words.ORDINARY - words.OF_THE_BODY | words.PLACE)
     is_words = column.is_codes or (column.tokens & words.REMARKS and column.varies)
-    if "date" not in table or is_other or not is_words:
+    is_at_release = bool(column.tokens & words.RELEASE) and column.filled < len(table)
+    if "date" not in table or not (is_at_release or (is_words and not is_other)):
         return None
     from scipy.stats import hypergeom
 
@@ -131,7 +133,7 @@ def _ends_lives(rows: LogRows, fish: pd.Series, column: Values) -> Doubt | None:
         list(let_go.filter(["date", "stream", "species"])), dropna=False
     ).ngroup()
     n, r = came_back.groupby(survey).size(), came_back.groupby(survey).sum()
-    for value in (cell for cell in column.repeats.index[:_MOST_VALUES] if not is_blank(cell)):
+    for value in column.repeats.index[:_MOST_VALUES]:
         has_it = let_go["value"] == value
         k = has_it.groupby(survey).sum()
         if (
@@ -140,7 +142,7 @@ def _ends_lives(rows: LogRows, fish: pd.Series, column: Values) -> Doubt | None:
             and hypergeom.pmf(0, n, r, k).prod() < _UNLIKELY
         ):
             some = counted(int(k.sum()), "tagged fish", "tagged fish")
-            said = f"has {text_of(value)[:40]!r} for {some}"
+            said = f"has {repr(text_of(value)[:40]) if text_of(value) else 'nothing'} for {some}"
             return Doubt(f"{said}, of which none was caught again, as if they died", "fate")
     return None
 

@@ -161,7 +161,7 @@ class _Reader:
             keys = list(table.filter(["date", "stream", "tag_colour", "tag_series"]))
             in_hand = table["outcome"] != outcomes.Outcome.SEEN
             survey = table.groupby(keys, dropna=False).ngroup().where(in_hand)
-        for heading in tag_columns.find_tags(finder):
+        for heading in tag_columns.find_tags(finder, survey):
 
             def read(heading: str = heading) -> None:
                 self.rows.tags.append(tag_columns.read_tags(finder, heading, survey))
@@ -176,7 +176,9 @@ class _Reader:
                 again = outcomes.read_recapture_flag(
                     finder, flag, is_vital=is_vital and not has_tags
                 )
-                if again.any() or flag not in self.rows.headings.values():
+                # Events that are the same all day name the survey, as in "recapture run".
+                is_mixed = (pd.Series(again.to_numpy()).groupby(survey).nunique() > 1).any()
+                if is_mixed or flag not in self.rows.headings.values():
                     table["recapture"] = again.to_numpy()
 
     def read_length(self) -> None:
@@ -185,7 +187,13 @@ class _Reader:
                 column.tokens - words.FILLER - words.word_set("mm cm m inches total max standard")
             )
             has_unit = split_unit(column.heading)[1] is not None
-            is_named = said and said <= words.LENGTH | {"body", "tagging", "tag", "release"}
+            is_named = said and said <= words.LENGTH | {
+                "body",
+                "event",
+                "tagging",
+                "tag",
+                "release",
+            }
             is_sure = said & words.LENGTH - {"size"} and (
                 "tag" not in said or "at" in column.tokens
             )

@@ -128,7 +128,9 @@ def find_outcomes(finder: ColumnFinder) -> list[tuple[str, Column, Reading]]:
 
     def is_telling(column: Values) -> bool:
         is_other = column.tokens & (words.REMARKS | words.TAG | words.MARK | words.AGAIN | _PARTS)
-        is_other = is_other or column.tokens & words.ORDINARY - {"condition"}
+        is_other = is_other or column.tokens & (
+            words.ORDINARY - {"condition"} | words.BOOKKEEPING - {"event"}
+        )
         return not is_other and all(map(is_known, column.words))
 
     listed_ = (

@@ -27,7 +27,7 @@ def species_columns(finder: ColumnFinder, species: str) -> list[str]:
 
     def is_named(column: Values) -> bool:
         is_fish = words.names_a_fish(column.heading) or is_for(column.heading, species)
-        is_measure = column.tokens & (words.LENGTH | words.FISH_ID | words.TAG)
+        is_measure = column.tokens & (words.LENGTH | words.FISH_ID | words.TAG | words.ORDINARY)
         return is_fish and column.is_whole and not is_measure and not column.is_serial
 
     def is_catch(column: Values) -> bool:

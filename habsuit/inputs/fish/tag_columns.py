@@ -28,6 +28,7 @@ _COLOURS = words.word_set(
 _DIGIT = re.compile("[0-9]")
 _REMARK = re.compile(r"^[<>]|\b(NO|NOT|TOO|UNDER|LOST|SHED|SMALL|UNTAGGED)(\b|[0-9])")
 _TWO_TAGS = re.compile(r"[/;&+,]| AND ")
+_SELDOM = 0.1  # of rows, that repeat a fish of their own survey
 _PLACEHOLDER_REPEATS = 4  # in one survey, where no real tag is entered so often
 
 
@@ -51,8 +52,8 @@ def _holds_tags(column: Values) -> bool:
     return not column.is_flag and not column.is_date and column.mostly(_DIGIT.search, 0.3)
 
 
-def find_tags(finder: ColumnFinder) -> list[str]:
-    """The headings of all the columns of tags."""
+def find_tags(finder: ColumnFinder, survey: pd.Series) -> list[str]:
+    """The headings of all the columns of tags. ``survey`` numbers the captures."""
 
     def is_headed_so(column: Values) -> bool:
         is_varied = column.distinct > 3 or not column.is_whole or max(map(len, column.words)) > 1
@@ -60,14 +61,14 @@ def find_tags(finder: ColumnFinder) -> list[str]:
         return bool(is_named and is_varied and _holds_tags(column))
 
     def is_fish_id(column: Values) -> bool:
-        named = words.FISH_ID | words.FILLER | words.MARK
-        is_named = (
-            column.tokens & (words.FISH_ID | words.MARK | {"fish"}) and column.tokens <= named
-        )
-        is_number = column.is_tally or (column.is_codes and len(column.cells) > 50)
-        is_sure = loose(column.heading).replace(" ", "_") in ("fish_id", "fishid")
-        is_tag = _holds_tags(column) and not is_number and column.distinct < column.filled
-        return bool(is_sure or (is_named and is_tag and not column.tokens & words.NUMBER - {"no"}))
+        """It comes back on other days, unlike the number of a row or of a station."""
+        named = words.FISH_ID | words.MARK | {"fish"}
+        if not (column.tokens & named and column.tokens <= named | words.FILLER):
+            return False
+        if not _holds_tags(column) or column.distinct == column.filled:
+            return False
+        rows = pd.DataFrame({"id": column.cells.map(text_of).array, "survey": survey}).dropna()
+        return bool(rows[rows["id"] != ""].duplicated().mean() < _SELDOM)
 
     found = [
         finder.listed(catalogue.TAG, lambda column: not column.is_flag or len(column.words) < 2),

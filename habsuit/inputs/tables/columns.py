@@ -103,7 +103,7 @@ def take_columns(
                     code="bad_reading_option",
                 )
             else:
-                note_near_miss(table, column, columns, mapping)
+                _note_near_miss(table, column, columns, mapping)
     if missing:
         problems.add(
             f"it has no column {listed(map(repr, missing))}; its columns are "
@@ -123,7 +123,7 @@ def parse_column(table: pd.DataFrame, heading: str, column: Column) -> pd.Series
     )
 
 
-def note_near_miss(
+def _note_near_miss(
     table: pd.DataFrame, column: Column, columns: Sequence[Column], mapping: Mapping[str, str]
 ) -> None:
     """An optional column must not be passed over in silence for a word too many in its heading."""

@@ -84,8 +84,11 @@ def _by_topic(column: Values, topics: Mapping[Topic, str | None]) -> Doubt | Non
 def _claims(column: Values) -> Iterable[tuple[Topic, str]]:
     """What a column may speak of, by its values and then by its heading."""
 
+    is_grave = column.is_codes and column.tokens & (words.DEATH | {"species", "spp", "released"})
+
     def says(*kinds: Collection[str]) -> bool:
-        return not column.tokens & words.ORDINARY and any(column.tokens & {*k} for k in kinds)
+        is_excused = column.tokens & words.ORDINARY and not is_grave
+        return not is_excused and any(column.tokens & {*kind} for kind in kinds)
 
     is_short = not column.tokens & words.REMARKS
     if is_short and column.mostly(words.names_a_water):
