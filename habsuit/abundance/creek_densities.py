@@ -53,6 +53,7 @@ class Densities:
     best: Floats  # by tributary
     draws: Floats  # by draw and tributary
     basis: list[str]
+    given_limits: dict[int, Floats]  # of tributaries that were counted throughout, by position
     mean: float  # over creeks
     mean_draws: Floats
     cv: float  # the median, after the data
@@ -63,6 +64,8 @@ class Densities:
         found = np.array(limits(self.draws))
         if (alike := np.array(self.basis) == BORROWED).any():
             found[:, alike] = np.array(limits(self.draws[:, alike].ravel()))[:, None]
+        for at, given in self.given_limits.items():
+            found[:, at] = given
         return found
 
 
@@ -91,6 +94,7 @@ def creek_densities(
     mean_draws = river.mean[river.scenario] * shift
     best, basis = np.full(len(tributaries), river.best_mean), [BORROWED] * len(tributaries)
     draws = np.repeat(mean_draws[:, None], len(tributaries), axis=1)
+    given_limits = {}
     if cv:
         shape = river.cv[river.scenario, None] ** -2
         draws *= np.maximum(rng.gamma(shape, 1 / shape, draws.shape), 1e-300)
@@ -103,13 +107,17 @@ def creek_densities(
                 if one.estimate and (one.is_sharp or not can_borrow):
                     draws[:, at] = _own(one, river.grid, found, rng)
                     best[at], basis[at] = one.marks[1], OWN
+                    if not one.part.cv:
+                        given_limits[at] = one.marks[[0, 2]]
                 else:
                     draws[:, at], best[at] = found, _median(one, found)
                     basis[at] = BLENDED if one.estimate else BY_CATCHES
     catchability_cv = (
         float(np.median(river.relations.catchability_cv)) if river.relations else math.nan
     )
-    return Densities(best, draws, basis, river.best_mean, mean_draws, cv, catchability_cv)
+    return Densities(
+        best, draws, basis, given_limits, river.best_mean, mean_draws, cv, catchability_cv
+    )
 
 
 def limits(draws: Floats) -> tuple[Floats, Floats]:

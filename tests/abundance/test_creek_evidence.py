@@ -134,7 +134,7 @@ def test_references_whose_catchabilities_disagree_make_catch_rates_count_for_les
     uneven = {name: fished(*[catch] * 16) for name, catch in zip("ABC", (3, 12, 40), strict=True)}
     tables = [river(COUNTS, rates | {"D": fished(*[3] * 12)})[0] for rates in (CALIBRATION, uneven)]
     assert tables[0].pooled["D"] < 0.75 * tables[1].pooled["D"]
-    assert list(tables[1].loc["A", LIMITS]) == approx([200 / 1.2, 200, 240], rel=0.01)
+    assert list(tables[1].loc["A", LIMITS]) == approx([200 / 1.2, 200, 240])
 
 
 @pytest.mark.parametrize(("catches", "fish"), [((12, 12, 12, 12), 25), ((4, 12, 36, 12), 200)])
