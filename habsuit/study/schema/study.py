@@ -24,7 +24,8 @@ FORMAT_VERSION = 1
 class Inputs(Settings):
     """Your files, relative to this one. Steps run if their files are given. Each is a path, or
     has options, as in { path = "catches.xlsx", layer = "2024", columns = { tag = "Floy no." } }.
-    The others are crs, where, where_not, subset, join, units, date_order, decimal and encoding.
+    The others are crs, ignore, words, where, where_not, subset, join, units, date_order, decimal
+    and encoding.
     """
 
     water: Sources = Field(examples=["river.gpkg"])
@@ -88,7 +89,7 @@ class Study(Settings):
     title: str = "Suitable habitat and population"
     """The heading of the reports."""
     species: str = Field(default="", examples=["northern snakehead"])
-    """The species, for the reports."""
+    """The species, for the reports. In a table of several, it chooses the rows or the column."""
     adult_length_mm: float = Field(default=300.0, ge=0)
     """Fish shorter than this are left out of every analysis of captures."""
     simulated: bool = False
