@@ -102,6 +102,8 @@ def habitat(
     open_end: maps.OpenEnd = None,
     least_water_body: maps.LeastWaterBody = None,
     count_main_stem: maps.CountMainStem = False,
+    least_island: maps.LeastIsland = None,
+    least_channel_width: maps.LeastChannelWidth = None,
     crs: Crs = None,
     no_report: NoReport = False,
     jobs: Jobs = None,
@@ -151,6 +153,8 @@ def indices(
     open_end: maps.OpenEnd = None,
     least_water_body: maps.LeastWaterBody = None,
     count_main_stem: maps.CountMainStem = False,
+    least_island: maps.LeastIsland = None,
+    least_channel_width: maps.LeastChannelWidth = None,
     crs: Crs = None,
 ) -> None:
     """Give points their upstream and mid-channel indices."""

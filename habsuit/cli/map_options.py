@@ -66,6 +66,10 @@ OpenEnd = Annotated[
 LeastWaterBody = Annotated[
     float | None, _option("HA", "With no mouths, the least water to map. [default: 4]")
 ]
+LeastIsland = Annotated[float | None, _option("HA", "Smaller islands are not shore.")]
+LeastChannelWidth = Annotated[
+    float | None, _option("METRES", "Narrower ditches do not shape the indices.")
+]
 CountMainStem = Annotated[
     bool, typer.Option("--count-main-stem", help="Map the main stem or open lake as a unit too.")
 ]
@@ -79,6 +83,8 @@ _SETTINGS = {
     "close_gaps": "close_gaps_m",
     "open_end": "open_ends",
     "least_water_body": "least_water_body_ha",
+    "least_island": "least_island_ha",
+    "least_channel_width": "least_channel_width_m",
     "count_main_stem": "count_main_stem",
 }
 

@@ -20,11 +20,11 @@ import shapely
 from habsuit.channel.map_edge import STRAY_M, map_edge
 from habsuit.channel.mouth_finding.chords import Chords, chords_of
 from habsuit.channel.mouth_finding.courses import Courses, is_straight, reversed_course
-from habsuit.channel.mouth_finding.headlands import at_headlands
+from habsuit.channel.mouth_finding.headlands import at_headlands, off_the_tips
 from habsuit.channel.mouth_finding.main_stem import main_stem
 from habsuit.channel.settings import ChannelSettings
 from habsuit.channel.sides import compass_point
-from habsuit.planar import as_area, difference, norm, parts_of
+from habsuit.planar import as_area, difference, parts_of
 from habsuit.units import M2_PER_HA, Geometry
 
 # Of the square on its mouth: a circle's share. That is twice the half circle that makes a bay in
@@ -36,13 +36,13 @@ _LOBE = 6.0
 _OPEN_WATER = 3.0  # times as wide as a river, at least, is the bay or lake that it ends in
 _RIVAL_AREA, _RIVAL_LENGTH = 1 / 3, 1 / 2  # of the other prong, for a creek to be half of a fork
 _MOST_OF_STEM = 0.4  # of the water, at most, is cut off either end: the middle is always stem
-_INSET_M = 0.2  # from a headland's very tip, which a line could miss once it is reprojected
 
 
 @dataclass(frozen=True)
 class FoundMouth:
     line: Geometry  # from bank to bank, over any islands, with the tributary on its left
     water: Geometry  # all that is behind it
+    is_clipped: bool  # it runs off the edge of the map
 
     @property
     def side(self) -> str:
@@ -68,8 +68,8 @@ def _mouths_of(body: Geometry, settings: ChannelSettings) -> list[FoundMouth]:
     least_m2 = settings.min_tributary_ha * M2_PER_HA
     afloat, *islands = shapely.polygons(shapely.get_rings(body))
     index, chords = shapely.STRtree(islands), chords_of(body.exterior, body)
-    finder = _Finder(chords, body, settings, map_edge(body, body))
-    found = _drawn(chords, finder.along_main_stem(), index)
+    edge = map_edge(body, body)
+    found = _drawn(chords, _Finder(chords, body, settings, edge).along_main_stem(), index, edge)
     for island in sorted(islands, key=lambda island: -island.area):
         creeks = [mouth.water for mouth in found]
         has_room = island.convex_hull.area - island.area >= least_m2
@@ -82,16 +82,16 @@ def _mouths_of(body: Geometry, settings: ChannelSettings) -> list[FoundMouth]:
     return [mouth for mouth in found if mouth.water.area >= least_m2]
 
 
-def _drawn(chords: Chords, mouths: Iterable[int], islands: shapely.STRtree) -> list[FoundMouth]:
+def _drawn(
+    chords: Chords, mouths: Iterable[int], islands: shapely.STRtree, edge: Geometry = None
+) -> list[FoundMouth]:
     shore, found = chords.shore, []
     for last, first in at_headlands(shore, chords.ends[list(mouths)]):
-        points = (first + np.arange((last - first) % len(shore) + 1)) % len(shore)
-        xy = shore[points]
-        inward = xy[[1, -2]] - xy[[0, -1]]
-        xy[[0, -1]] += inward * np.minimum(_INSET_M / norm(inward), 0.5)[:, None]
-        behind = shapely.Polygon(xy)
-        land = as_area(islands.geometries[islands.query(behind, "intersects")])
-        found.append(FoundMouth(shapely.LineString(xy[[-1, 0]]), difference(behind, land)))
+        bank = off_the_tips(shore, first, last)
+        behind = shapely.Polygon(bank)
+        water = difference(behind, as_area(islands.geometries[islands.query(behind, "intersects")]))
+        is_clipped = bool(shapely.dwithin(edge, water, STRAY_M))
+        found.append(FoundMouth(shapely.LineString(bank[[-1, 0]]), water, is_clipped))
     return found
 
 

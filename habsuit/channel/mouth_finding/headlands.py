@@ -13,6 +13,7 @@ from habsuit.planar import cross, norm
 from habsuit.units import Floats, Geometry, Ints
 
 _MOST_STEPS = 60  # along each bank, which bounds the search
+_INSET_M = 0.2  # from a headland's very tip, which a line could miss once it is reprojected
 _WORTH_MOVING = 0.05  # of the width: a smaller gain is only the spacing of the shore's points
 
 
@@ -23,6 +24,21 @@ def at_headlands(shore: Floats, mouths: Ints) -> Ints:
     for at in range(len(mouths)):
         mouths[at] = _moved(shore, mouths[at], np.delete(mouths, at, axis=0), ring)
     return mouths
+
+
+def off_the_tips(shore: Floats, first: int, last: int) -> Floats:
+    """The bank from one end of a mouth round to the other, a little short at both if it can be."""
+    bank = shore[(first + np.arange((last - first) % len(shore) + 1)) % len(shore)]
+    inward = bank[[1, -2]] - bank[[0, -1]]
+    ends = bank[[0, -1]] + inward * np.minimum(_INSET_M / norm(inward), 0.5)[:, None]
+    if not shapely.linearrings(shore).intersects(_between(ends)):
+        bank[[0, -1]] = ends
+    return bank
+
+
+def _between(ends: Floats) -> Geometry:
+    """A line without its very ends, which touch the shore."""
+    return shapely.LineString(ends + 1e-6 * (ends[::-1] - ends))
 
 
 def _moved(shore: Floats, mouth: Ints, others: Ints, ring: Geometry) -> Ints:
@@ -37,7 +53,7 @@ def _moved(shore: Floats, mouth: Ints, others: Ints, ring: Geometry) -> Ints:
     gains_m = outward_m - (norm(xy[:, 0] - xy[:, 1]) - width_m)
     taken = shapely.linestrings(shore[others])
     for at in np.argsort(-gains_m, kind="stable")[: (gains_m > _WORTH_MOVING * width_m).sum()]:
-        inner = shapely.LineString(xy[at] + 1e-4 * (xy[at, ::-1] - xy[at]))
+        inner = _between(xy[at])
         if not ring.intersects(inner) and not shapely.intersects(taken, inner).any():
             return np.asarray(pairs[at])
     return mouth

@@ -18,9 +18,9 @@ from habsuit.errors import InputError, Notes
 from habsuit.inputs.maps.feature_names import NAME, names_of
 from habsuit.inputs.maps.water import Water
 from habsuit.inputs.tables.columns import Column
-from habsuit.planar import as_lines, dissolve, parts_of, shared_m2
+from habsuit.planar import TOUCH_M, as_lines, dissolve, parts_of, shared_m2
 from habsuit.units import Geometry
-from habsuit.wording import counted
+from habsuit.wording import counted, listed
 
 FOUND, DRAWN = "habsuit", "user"  # the values of placed_by
 # Not plain "side", which in people's own layers means the bank of the river.
@@ -96,6 +96,12 @@ def with_found(
     }
     nameless = sum(name is None for name, keep in zip(known, is_new, strict=True) if keep)
     _note_found(len(new), nameless, int((~is_new).sum()), settings, notes)
+    if clipped := [name for name, mouth in new.items() if mouth.is_clipped]:
+        notes.warn(
+            f"The edge of the map seems to cut through {listed(clipped)}. Such water is counted "
+            "only in part, and may be the main river. Use a wider map, or delete that mouth.",
+            code="found_at_map_edge",
+        )
     return Mouths(
         drawn.lines | {name: as_lines(mouth.line) for name, mouth in new.items()},
         drawn.sides | {name: mouth.side for name, mouth in new.items()},
@@ -113,7 +119,7 @@ def _labels(layer: gpd.GeoDataFrame) -> list[Labels]:
 def _are_drawn(
     found: list[FoundMouth], drawn: Mouths, water: Water, settings: ChannelSettings
 ) -> np.ndarray:
-    """Which found mouths cross a drawn one, or have most of their water behind one."""
+    """Which found mouths meet a drawn one, or have most of their water behind one."""
     is_drawn = np.zeros(len(found), bool)
     if drawn.lines and found:
         waters = np.array([mouth.water for mouth in found], dtype=object)
@@ -122,9 +128,7 @@ def _are_drawn(
         shared = np.zeros(len(found))
         for creek in (one for one in river.tributaries if not one.mouth.is_empty):
             shared += shared_m2(waters, creek.water)
-            is_drawn |= shapely.dwithin(chords, creek.mouth, 1) & (
-                ~shapely.touches(chords, creek.mouth)
-            )
+            is_drawn |= shapely.dwithin(chords, creek.mouth, TOUCH_M)
         is_drawn |= shared > shapely.area(waters) / 2
     return is_drawn
 
