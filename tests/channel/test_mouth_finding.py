@@ -185,3 +185,11 @@ def test_a_lake_without_arms_is_mapped_whole_with_a_warning():
         assert habsuit.find_mouths(lake).empty
     with pytest.warns(HabsuitWarning, match="No creek or arm"):
         assert habsuit.tributaries(lake, "auto")["water_ha"].tolist() == approx([80])
+
+
+def test_a_creek_that_the_map_cuts_short_draws_a_warning():
+    rng = np.random.default_rng(0)
+    rough = shapely.transform(CREEKS.segmentize(30), lambda xy: xy + rng.uniform(-8, 8, xy.shape))
+    assert not any(mouth.is_clipped for mouth in find_mouths(rough, ChannelSettings()))
+    with pytest.warns(HabsuitWarning, match="edge of the map seems to cut"):
+        assert len(habsuit.find_mouths(layer(rough & box(-100, -2000, 9100, 2000)))) == 2
