@@ -189,7 +189,8 @@ def test_a_lake_without_arms_is_mapped_whole_with_a_warning():
 
 def test_a_creek_that_the_map_cuts_short_draws_a_warning():
     rng = np.random.default_rng(0)
-    rough = shapely.transform(CREEKS.segmentize(30), lambda xy: xy + rng.uniform(-8, 8, xy.shape))
+    xy = shapely.get_coordinates(CREEKS.segmentize(30))[:-1]
+    rough = Polygon(xy + rng.uniform(-8, 8, xy.shape))
     assert not any(mouth.is_clipped for mouth in find_mouths(rough, ChannelSettings()))
     with pytest.warns(HabsuitWarning, match="edge of the map seems to cut"):
         assert len(habsuit.find_mouths(layer(rough & box(-100, -2000, 9100, 2000)))) == 2
