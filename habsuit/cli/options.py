@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write results to.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the reports.")]
+Backdrop = Annotated[
+    Path | None, typer.Option(metavar="IMAGE", help="A georeferenced image to show behind maps.")
+]
+BackdropCredit = Annotated[str, typer.Option(metavar="TEXT", help="Whose image the backdrop is.")]
 Jobs = Annotated[
     int | None, typer.Option(metavar="N", help="Processes to use. By default, one for each core.")
 ]

@@ -37,6 +37,8 @@ class Results:
     notes: Notes = field(default_factory=Notes)
     versions: dict[str, str] = field(default_factory=dict)
     headline: list[str] = field(default_factory=list)  # the answer in words, for other programs
+    date: str = ""  # the day of the run, as 2024-05-31
+    images: dict[str, bytes] = field(default_factory=dict)  # GeoTIFFs, by their names in the folder
 
     def document(self, files: list[str]) -> dict[str, Any]:
         """The content of results.json."""
@@ -44,6 +46,7 @@ class Results:
             "title": self.title,
             "species": self.species,
             "simulated": self.simulated,
+            "date": self.date,
             "headline": self.headline,
             "totals": self.totals,
             "notes": [asdict(note) for note in self.notes],

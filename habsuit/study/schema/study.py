@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.channel.settings import ChannelSettings
@@ -72,6 +74,11 @@ class Inputs(Settings):
         return Guides(self.within, self.names, self.creek_lines)
 
 
+def _date_as_text(value: object) -> object:
+    """TOML reads 2025-05-31 as a date, and 2025 as a number."""
+    return str(value) if isinstance(value, dt.date) or type(value) is int else value
+
+
 class Output(Settings):
     """What is written."""
 
@@ -79,6 +86,16 @@ class Output(Settings):
     """Cell size of the habitat rasters. Hectares come from polygons and do not depend on it."""
     report: bool = True
     """Write the reports."""
+    author: str = Field(default="", examples=["Inland Fisheries Division"])
+    """Who made the study, for the head of the reports. With none, no one is named."""
+    date: Annotated[str, BeforeValidator(_date_as_text)] = Field(default="", examples=["May 2025"])
+    """The date at the head of the reports, in any words. By default, the day of the run."""
+    backdrop: Source | None = Field(default=None, examples=["basemap.tif"])
+    """An image to show behind the maps: a GeoTIFF, or a PNG or JPEG with its world file and a crs.
+    It may be in any CRS, and should reach well beyond the water. The part that the maps show is
+    kept with the results, at up to 4,000 pixels a side."""
+    backdrop_credit: str = Field(default="", examples=["© OpenStreetMap contributors"])
+    """Whose image the backdrop is. This is printed on every map that shows it."""
 
 
 class Study(Settings):
