@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from habsuit.crs import warn_of_coarse_shift
 from habsuit.errors import InputError, Notes, blame
 from habsuit.inputs import limits
 from habsuit.inputs.maps.formats import TABLES, WORKBOOKS, is_map, open_map
@@ -77,7 +78,7 @@ def read_cells(
         source.existing()
         with blame(name), _without_collecting():
             if is_map(source.path):
-                table = _attributes(open_map(source, role, (), notes))
+                table = _attributes(open_map(source, role, (), notes), name, notes)
             else:
                 rows, decimal = _rows(source, role, columns, notes)
                 table = table_in(rows, columns, source.columns, name, notes)
@@ -145,11 +146,12 @@ def _note_species(table: pd.DataFrame, name: str, notes: Notes) -> None:
                 )
 
 
-def _attributes(layer: pd.DataFrame) -> pd.DataFrame:
+def _attributes(layer: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
     """A map layer as a table. Points, such as stations, bring their positions."""
     table = pd.DataFrame(layer.drop(columns="geometry", errors="ignore"))
     if getattr(layer, "crs", None) and (layer.geom_type.dropna() == "Point").all():
         points = layer.geometry.to_crs(4326)
+        warn_of_coarse_shift(name, layer.crs, tuple(layer.total_bounds), points.crs, notes)
         return table.assign(longitude=points.x, latitude=points.y)
     return table
 
