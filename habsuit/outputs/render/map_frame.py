@@ -12,6 +12,7 @@ from pyproj import CRS, Proj
 from habsuit.units import Floats
 
 WIDTH = 900  # Maps are laid out in dots, with y down, and then scaled to the screen or page.
+TALLEST_RIVER, TALLEST_TRIBUTARY = 760, 680  # so that each shares a page with its answer
 _LOWEST = 380
 _MARGIN = 56  # room for the scale bar and the north arrow
 
@@ -61,3 +62,12 @@ class Frame:
         projection = Proj(crs)
         middle = projection((west + east) / 2, (south + north) / 2, inverse=True)
         return -float(projection.get_factors(*middle).meridian_convergence)
+
+
+def extent_of_maps(tributaries: Floats) -> tuple[float, ...]:
+    """The bounds of all that the reports' maps show, given a row of bounds for each tributary."""
+    whole = *tributaries[:, :2].min(axis=0), *tributaries[:, 2:].max(axis=0)
+    frames = [Frame.around(whole, TALLEST_RIVER)]
+    frames += [Frame.around(bounds, TALLEST_TRIBUTARY) for bounds in tributaries]
+    corners = np.array([frame.bounds for frame in frames])
+    return *corners[:, :2].min(axis=0), *corners[:, 2:].max(axis=0)

@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from habsuit.outputs.render.map_frame import Frame
+from habsuit.outputs.render.map_frame import TALLEST_RIVER, TALLEST_TRIBUTARY, Frame
 from habsuit.outputs.render.map_labels import Label, place_labels
 from habsuit.outputs.render.palette import (
     COLOURS,
@@ -72,7 +72,7 @@ class Scene:
 def river_scene(layers: Layers) -> Scene:
     """Every tributary, named. Catches are there to be switched on."""
     waters = layers["tributaries"]
-    frame = Frame.around(waters.total_bounds, tallest=940)
+    frame = Frame.around(waters.total_bounds, TALLEST_RIVER)
     shown = [
         _area("other_water", "Other water", _shapes(layers, "other_water")),
         *_habitat(layers, criterion_styles(layers), is_close=False),
@@ -91,7 +91,7 @@ def tributary_scene(layers: Layers, name: str) -> Scene:
         if "tributary" in layer
     }
     waters = layers["tributaries"]
-    frame = Frame.around(own["tributaries"].total_bounds, tallest=680)
+    frame = Frame.around(own["tributaries"].total_bounds, TALLEST_TRIBUTARY)
     around = [*_shapes(layers, "other_water"), *waters.geometry[waters["tributary"] != name]]
     in_view = parts_of(shapely.clip_by_rect(around, *frame.bounds), 2) if around else np.array([])
     shown = [
