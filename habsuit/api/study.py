@@ -13,6 +13,7 @@ import pandas as pd
 from habsuit.api.base import Result, announce, call_notes, call_progress
 from habsuit.api.plots import plot_study, study_figures
 from habsuit.errors import InputError
+from habsuit.inputs.source import Source
 from habsuit.outputs.files.saved_results import load_results
 from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.results import Results
@@ -20,6 +21,7 @@ from habsuit.outputs.sections.summary import headline, tributary_table
 from habsuit.study import run
 from habsuit.study.file import load_study
 from habsuit.study.schema.study import FORMAT_VERSION, Study
+from habsuit.study.steps.output import replace_backdrop
 from habsuit.study.workers import Workers
 
 if TYPE_CHECKING:
@@ -124,10 +126,12 @@ def write_study_template(folder: Path) -> Path:
     return path
 
 
-def redraw_reports(folder: Path) -> None:
-    """Draw the reports of a saved run again. For commands."""
+def redraw_reports(folder: Path, backdrop: Path | None = None, credit: str = "") -> None:
+    """Draw the reports of a saved run again, with a new backdrop if one is given. For commands."""
     from habsuit.outputs.report import redraw_report
 
+    if backdrop:
+        replace_backdrop(folder, Source.of({"path": backdrop}), credit)
     redraw_report(folder, call_progress())
 
 

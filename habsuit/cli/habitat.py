@@ -11,6 +11,8 @@ import habsuit
 from habsuit.cli import map_options as maps
 from habsuit.cli.console import calling_api, show_json, show_tables
 from habsuit.cli.options import (
+    Backdrop,
+    BackdropCredit,
     Crs,
     Jobs,
     Json,
@@ -105,6 +107,8 @@ def habitat(
     least_island: maps.LeastIsland = None,
     least_channel_width: maps.LeastChannelWidth = None,
     crs: Crs = None,
+    backdrop: Backdrop = None,
+    backdrop_credit: BackdropCredit = "",
     no_report: NoReport = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -121,7 +125,12 @@ def habitat(
             "sensitivity": False,
         },
         "abundance": {"density_per_ha": density, "density_low": low, "density_high": high},
-        "output": {"cell_size_m": cell_size, "report": not no_report},
+        "output": {
+            "cell_size_m": cell_size,
+            "report": not no_report,
+            "backdrop": backdrop,
+            "backdrop_credit": backdrop_credit,
+        },
     }
     with calling_api():
         from habsuit.api.study import run_settings

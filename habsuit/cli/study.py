@@ -11,6 +11,8 @@ import typer
 import habsuit
 from habsuit.cli.console import calling_api, show_tables
 from habsuit.cli.options import (
+    Backdrop,
+    BackdropCredit,
     Jobs,
     NoReport,
     Out,
@@ -59,12 +61,14 @@ def run(
 
 def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The output folder of a run.")],
+    backdrop: Backdrop = None,
+    backdrop_credit: BackdropCredit = "",
 ) -> None:
     """Draw the reports from saved results, computing nothing."""
     with calling_api():
         from habsuit.api.study import redraw_reports
 
-        redraw_reports(folder)
+        redraw_reports(folder, backdrop, backdrop_credit)
     print(f"Open {folder / 'report.html'}")
 
 

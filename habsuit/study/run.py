@@ -22,6 +22,7 @@ from habsuit.study.steps import (
     habitat,
     markrecap,
     occurrence,
+    output,
     priority,
 )
 from habsuit.study.workers import Workers
@@ -35,6 +36,7 @@ STEPS: dict[str, Step] = {
     "abundance": abundance.prepare,
     "priority": priority.prepare,
     "control": control.prepare,
+    "output": output.prepare,
 }
 _WRONG_FOLDER = "foreign_files", "overwrites_input"
 

@@ -14,6 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from habsuit.errors import InputError, Note, Notes
 from habsuit.outputs.files.folder import MANIFEST
 from habsuit.outputs.files.geopackage import read_own_layer
+from habsuit.outputs.files.images import read_images
 from habsuit.outputs.files.swap import is_mid_swap
 from habsuit.outputs.results import FORMAT_VERSION, Results
 
@@ -33,6 +34,7 @@ def load_results(folder: Path) -> Results:
             tables={name: _table(rows, types[name]) for name, rows in document["tables"].items()},
             notes=Notes(Note(**note) for note in document["notes"]),
             headline=document.get("headline", []),  # the first release saved none
+            date=document.get("date", ""),
             versions=document["versions"],
         )
     for name in layers:
@@ -41,6 +43,7 @@ def load_results(folder: Path) -> Results:
             columns=["data"] if results.simulated else [], errors="ignore"
         )
     _check_together(results, folder)
+    results.images = read_images(results, folder)
     return results
 
 
