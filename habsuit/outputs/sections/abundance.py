@@ -1,4 +1,4 @@
-"""Report sections: the evidence for the number of fish, and what removing them would take."""
+"""Report sections: the evidence for the number of fish, and where to survey next."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from habsuit.outputs.render.blocks import Block, Heading, Omitted, Paragraph, Section, Table
 from habsuit.outputs.results import Results
+from habsuit.outputs.sections import control
 from habsuit.outputs.sections.abundance_methods import methods
 from habsuit.outputs.sections.chapman_tables import periods_table, streams_table, years_table
 from habsuit.outputs.sections.sensitivity import sensitivity_section
@@ -46,13 +47,7 @@ def sections(results: Results) -> list[Section | Omitted]:
     else:
         needs = "Give mark-recapture data, or the density's limits as density_low and density_high."
         found.append(Omitted("An interval for the number of fish", needs))
-    return [
-        *found,
-        *next_surveys_section(results),
-        _check(results),
-        *sensitivity_section(results),
-        _removal(results),
-    ]
+    return [*found, *next_surveys_section(results), _check(results), *sensitivity_section(results)]
 
 
 def _rows(results: Results, table: TableName) -> list[dict[str, Any]]:
@@ -212,46 +207,11 @@ def _check(results: Results) -> Section | Omitted:
     return Section(title, [Paragraph(text), table])
 
 
-def _removal(results: Results) -> Section:
-    plan, rows = results.totals["removal"], _rows(results, "removal")
-    has_limits, has_hours = "fish_low" in rows[0], "hours" in plan
-    cells = [
-        [
-            row["tributary"],
-            str(row["rank"]),
-            fish(row["fish"]),
-            *([interval(row["fish_low"], row["fish_high"])] if has_limits else []),
-            *([fish(row["hours"]), rounded(row["fish_per_hour"], 2)] if has_hours else []),
-        ]
-        for row in rows
-    ]
-    headings = ["Tributary", "Rank", "Fish to remove", *(["95% interval"] if has_limits else [])]
-    headings += ["Hours", "Fish per hour"] if has_hours else []
-    many = f"about {fish(plan['fish'])}" if math.isfinite(plan["fish"]) else "an unknown number"
-    text = f"Removing {percent(plan['share'])} of the fish means taking {many}"
-    if has_hours:
-        text += (
-            f", in roughly {rounded(plan['hours'], 2)} hours of electrofishing. That supposes fish "
-            "stay as easy to catch as in the surveys and none arrive or mature, so it is a minimum."
-        )
-    else:
-        text += ". With hours of effort for the reference creeks, the hours needed are given too."
-    table = Table("Removal targets, the most fish first.", headings, cells)
-    return Section("What removal would take", [Paragraph(text), table])
-
-
 def tributary_blocks(results: Results, name: str) -> list[Block]:
     """Where one tributary's figure comes from, and its removal target."""
     row = next(row for row in _rows(results, "tributaries") if row["tributary"] == name)
     sentences = [_BASIS[row["pooled_basis"]]] if row.get("pooled_basis") in _BASIS else []
-    for target in (one for one in _rows(results, "removal") if one["tributary"] == name):
-        if math.isfinite(target["fish"]):
-            hours = f", in at least {fish(target['hours'])} hours" if "hours" in target else ""
-            sentences.append(
-                f"Removing {percent(results.totals['removal']['share'])} of its fish means taking "
-                f"about {fish(target['fish'])}{hours}. It ranks {target['rank']} of "
-                f"{results.totals['tributaries']} by number of fish."
-            )
+    sentences += control.tributary_sentences(results, name)
     blocks: list[Block] = [Paragraph(" ".join(sentences))] if sentences else []
     periods = [period for period in _rows(results, "periods") if period["stream"] == name]
     return [*blocks, periods_table(pd.DataFrame(periods))] if periods else blocks
