@@ -20,6 +20,9 @@ from habsuit.occurrence.settings import SeasonalHotSpotSettings
 from habsuit.units import Floats, Geometry, Ints
 
 _BLOCKS_IN_RADIUS = 1.5  # so that a radius takes in the eight neighbours, and no others
+_CATCHES = 10  # samples or pieces of track with fish, in a usual district
+_MOST_OF_BLOCKS = 0.1  # a district that held more would have little to stand out from
+_MOST_SDS = 2.0  # of one block; else a lone lucky sample sets the bar in every random map
 _PROBES = 4  # along a block's side
 _BARELY_FISHED = 0.1  # of the median block's effort; a fish there would be a wild residual
 _SHRINKAGE = 0.1  # of a full site's cells, so that a sliver of water does not come first
@@ -41,28 +44,56 @@ def hot_spot_leads(
     """Blocks that are hot by the calibrated test of Gi*. None if there is too little to test.
 
     A block's value is Σ residual ÷ √Σ variance over its `Effort` units, so that heavy fishing
-    alone does not make it hot. The score is the `catch_ratio`, and the position that of the catch.
+    alone does not make it hot. The score is `ratios_around`, and the position that of the catch.
     """
     if units["catch"].sum() < (settings.min_captures or 30):
         return None
     weighted = units.assign(x=units["x"] * units["counted"], y=units["y"] * units["counted"])
-    columns = ["x", "y", "counted", "expected", "residual", "variance"]
-    centres, sums = _by_block(xy_of(units), weighted[columns], radius_m)
-    variance = sums["variance"].to_numpy()
-    fished = variance > _BARELY_FISHED * np.median(variance[variance > 0]) if variance.any() else []
-    centres, sums = centres[fished], sums.loc[fished]
-    test = settings.model_copy(update={"test": "calibrated", "band_m": radius_m})
-    values = (sums["residual"] / np.sqrt(sums["variance"])).to_numpy()
+    centres, sums = _fished_blocks(xy_of(units), weighted.drop(columns="tributary"), radius_m)
+    if len(centres) < settings.min_cells:
+        return None
+    band_m = _band_m(centres, units, radius_m)
+    test = settings.model_copy(update={"test": "calibrated", "band_m": band_m})
+    values = (sums["residual"] / np.sqrt(sums["variance"])).to_numpy().clip(max=_MOST_SDS)
     found = HotSpotFinder(test, rng, water).of_values(centres, values)
     if found.status != "analysed":
         return None
     is_hot = (found.places["z"] > 0) & (
-        found.places["p_adjusted"] <= 1 - settings.confidence / 100 + 1e-9
+        found.places["p_adjusted"] <= 1.0001 - settings.confidence / 100
     )
-    around = _around(centres, sums[["counted", "expected"]], radius_m)
-    leads = sums[["x", "y"]].div(sums["counted"], axis=0)
-    leads["score"] = catch_ratio(around["counted"], around["expected"])
-    return _best_first(leads[is_hot.to_numpy() & (values > 0) & (leads["score"] > 1)].dropna())
+    leads = sums[["x", "y"]].div(sums["counted"], axis=0)[is_hot.to_numpy() & (values > 0)].dropna()
+    leads["score"] = ratios_around(xy_of(leads), units, radius_m)
+    return best_first(leads[leads["score"] > 1])
+
+
+def ratios_around(xy: Floats, units: pd.DataFrame, radius_m: float) -> Floats:
+    """The `catch_ratio` in the district of each place. It is 1 where nothing was fished."""
+    centres, sums = _fished_blocks(xy_of(units), units.drop(columns="tributary"), radius_m)
+    if len(centres) < 2 or not len(xy):
+        return np.ones(len(xy))
+    band_m = _band_m(centres, units, radius_m)
+    near = cKDTree(xy).sparse_distance_matrix(cKDTree(centres), band_m, output_type="ndarray")
+    counted, expected = (
+        np.bincount(near["i"], sums[name].to_numpy(float)[near["j"]], len(xy))
+        for name in ("counted", "expected")
+    )
+    return np.asarray(catch_ratio(counted.astype(float), expected.astype(float)))
+
+
+def _fished_blocks(xy: Floats, units: pd.DataFrame, radius_m: float) -> tuple[Floats, pd.DataFrame]:
+    """The centres and sums of the blocks that had enough fishing to say anything."""
+    centres, block = _block_of(xy, radius_m)
+    sums = units.groupby(block).sum()
+    variance = sums["variance"]
+    fished = (variance > _BARELY_FISHED * variance[variance > 0].median()).to_numpy()
+    return centres[fished], sums[fished]
+
+
+def _band_m(centres: Floats, units: pd.DataFrame, radius_m: float) -> float:
+    """The radius of a district: a site's or, where catches are sparse, one that holds several."""
+    blocks = _CATCHES * len(centres) / max((units["counted"] > 0).sum(), 1)
+    nearest = int(np.clip(blocks, 1, max(_MOST_OF_BLOCKS * len(centres), 1)))
+    return max(radius_m, float(np.median(cKDTree(centres).query(centres, k=[nearest + 1])[0])))
 
 
 def model_leads(xy: Floats, probability: Floats, cell_m: float, radius_m: float) -> pd.DataFrame:
@@ -71,7 +102,7 @@ def model_leads(xy: Floats, probability: Floats, cell_m: float, radius_m: float)
     leads, around = _peaks(xy, cells, radius_m)
     prior, mean = _SHRINKAGE * (2 * radius_m / cell_m) ** 2, probability.mean()
     leads["score"] = (around["value"] + prior * mean) / (around["cells"] + prior)
-    return _best_first(leads[leads["score"] > mean])
+    return best_first(leads[leads["score"] > mean])
 
 
 def habitat_leads(
@@ -88,7 +119,7 @@ def habitat_leads(
     shapely.prepare(criteria)
     met = np.sum([shapely.contains_xy(one, *xy.T) for one in criteria], axis=0)
     leads, around = _peaks(xy, pd.DataFrame({"value": np.maximum(met, np.ones(len(xy)))}), radius_m)
-    return _best_first(leads.assign(score=around["value"]))
+    return best_first(leads.assign(score=around["value"]))
 
 
 def _block_of(xy: Floats, radius_m: float) -> tuple[Floats, Ints]:
@@ -97,11 +128,6 @@ def _block_of(xy: Floats, radius_m: float) -> tuple[Floats, Ints]:
     index = np.floor(xy / side_m)
     keys, block = np.unique(index[:, 0] + 1j * index[:, 1], return_inverse=True)
     return (np.stack([keys.real, keys.imag], axis=1) + 0.5) * side_m, block
-
-
-def _by_block(xy: Floats, values: pd.DataFrame, radius_m: float) -> tuple[Floats, pd.DataFrame]:
-    centres, block = _block_of(xy, radius_m)
-    return centres, values.groupby(block).sum()
 
 
 def _around(centres: Floats, sums: pd.DataFrame, radius_m: float) -> pd.DataFrame:
@@ -122,5 +148,5 @@ def _peaks(xy: Floats, values: pd.DataFrame, radius_m: float) -> tuple[pd.DataFr
     return pd.DataFrame(xy[best], columns=["x", "y"]), around
 
 
-def _best_first(leads: pd.DataFrame) -> pd.DataFrame:
+def best_first(leads: pd.DataFrame) -> pd.DataFrame:
     return leads.sort_values("score", ascending=False, kind="stable").reset_index(drop=True)

@@ -17,7 +17,7 @@ from pyproj import CRS
 
 from habsuit.control.afloat import afloat, main_water
 from habsuit.control.effort import xy_of
-from habsuit.control.leads import catch_ratio, habitat_leads
+from habsuit.control.leads import best_first, catch_ratio, habitat_leads, ratios_around
 from habsuit.planar import intersection, norm
 from habsuit.units import Geometry, hectares
 from habsuit.wording import area, rounded
@@ -32,10 +32,12 @@ _LEAST_RADIUS_M = 100.0  # about ten minutes of electrofishing along a bank
 _RADII_ACROSS = 40  # a large water is about this many radii across
 _SITES_ALONG = 12  # untried sites are at least a tributary's length ÷ this apart
 _FAIR_TRIAL = 3.0  # fish expected; with fewer, a poor catch says little against a place
+_GOOD_DISTRICT = 1.25  # times the average catch
+_WORTH_NAMING = 0.05  # of a site's suitable water
 _CRITERIA = {
     "nearshore": "near the bank",
-    "upstream": "at the head of the creek",
-    "sav_edge": "along the edge of vegetation",
+    "upstream": "far upstream",
+    "sav_edge": "at the edge of vegetation",
 }
 
 
@@ -58,11 +60,18 @@ class Creek:
         return main_water(self.water)
 
     def leads_by(self, basis: str) -> pd.DataFrame | None:
-        if basis != HABITAT or self.suitable.is_empty:
-            return self.leads.get(basis)
-        leads = habitat_leads(self.suitable, list(self.criteria.values()), self.radius_m)
-        shapely.prepare(self.navigable)
-        return leads[shapely.intersects_xy(self.navigable, leads["x"], leads["y"])]
+        """Where effort is known, the model and habitat are weighted by their district's catches."""
+        leads = self.leads.get(basis)
+        if basis == HABITAT and not self.suitable.is_empty:
+            leads = habitat_leads(self.suitable, list(self.criteria.values()), self.radius_m)
+            shapely.prepare(self.navigable)
+            leads = leads[shapely.intersects_xy(self.navigable, leads["x"], leads["y"])]
+        if leads is None or basis == HOT_SPOT or self.units is None:
+            return leads
+        if not self.units.filter(["samples", "track_km"]).to_numpy().any():
+            return leads
+        district = ratios_around(xy_of(leads), self.units, self.radius_m)
+        return best_first(leads.assign(score=leads["score"] * district, district=district))
 
 
 def usual_radius_m(water: Geometry) -> float:
@@ -135,48 +144,55 @@ def _offers(creek: Creek, basis: str, chosen: list[dict[str, Any]]) -> Iterator[
         point = afloat(x, y, creek.water)
         if (shapely.distance(point, taken) < apart_m).any():
             continue
-        site = _catch(creek, point)
-        if site.pop("is_poor") or (basis == HOT_SPOT and not site["catch_ratio"] > 1):
+        site, is_poor = _catch(creek, point)
+        if is_poor or (basis == HOT_SPOT and not site.get("catch_ratio", 0) > 1):
             is_open &= norm(xy - (x, y)) >= creek.radius_m / 2
             continue
         site |= {"tributary": creek.name, "basis": basis, "radius_m": creek.radius_m}
-        yield site | _grounds(creek, point, site) | {"geometry": point}
+        is_good = "district" in leads and leads["district"].iloc[at] >= _GOOD_DISTRICT
+        yield site | _grounds(creek, point, site, is_good) | {"geometry": point}
 
 
-def _catch(creek: Creek, point: Geometry) -> dict[str, Any]:
-    """What the surveys did within a site. Nothing is known of one that they did not visit."""
-    if (units := creek.units) is None:
-        return {"is_poor": False}
-    near = units[norm(xy_of(units) - (point.x, point.y)) <= creek.radius_m]
-    if near.empty:
-        return {"is_poor": False, "catch_ratio": np.nan}
-    sums = near.drop(columns="tributary").sum()
-    site = {
-        "catch": round(sums["catch"]),
-        "catch_ratio": catch_ratio(sums["counted"], sums["expected"]),
-    }
-    site |= {name: sums[name] for name in ("samples", "track_km") if sums.get(name)}
-    is_tried = len(site) > 2 and sums["expected"] >= _FAIR_TRIAL
-    return site | {"is_poor": is_tried and sums["counted"] < sums["expected"]}
+def _catch(creek: Creek, point: Geometry) -> tuple[dict[str, Any], bool]:
+    """What the surveys did within a site, and whether a fair trial there caught below average."""
+    units = creek.units
+    if (
+        units is None
+        or not (near := norm(xy_of(units) - (point.x, point.y)) <= creek.radius_m).any()
+    ):
+        return {}, False
+    sums = units[near].drop(columns="tributary").sum()
+    counted, expected = sums["counted"], sums["expected"]
+    effort = {name: sums[name] for name in ("samples", "track_km") if sums.get(name)}
+    ratio = catch_ratio(counted, expected) if expected else np.nan
+    is_poor = bool(effort) and expected >= _FAIR_TRIAL and counted < expected
+    return {"catch": round(sums["catch"]), "catch_ratio": ratio} | effort, is_poor
 
 
-def _grounds(creek: Creek, point: Geometry, site: Mapping[str, Any]) -> dict[str, Any]:
+def _grounds(
+    creek: Creek, point: Geometry, site: Mapping[str, Any], is_good: bool
+) -> dict[str, Any]:
     """A site's suitable hectares, and the reason for it in plain words."""
-    circle = point.buffer(creek.radius_m)
-    suitable = intersection(creek.suitable, circle)
+    suitable = intersection(creek.suitable, point.buffer(creek.radius_m))
     if site["basis"] == HOT_SPOT:
-        average = "the average for that much fishing"
+        average = "the average catch for that much fishing"
         if "samples" not in site and "track_km" not in site:
-            average = "the tributary's average, though it may only have been fished more"
-        reason = f"Hot spot: about {rounded(site['catch_ratio'], 2)} times {average}."
+            average = "the tributary's average catch, though it may only have been fished more"
+        reason = f"Hot spot: about {rounded(site['catch_ratio'], 2)} times {average}"
     elif site["basis"] == MODEL:
-        reason = "Like the places where fish were caught, by a model that passed its test."
+        reason = f"Like the places where fish were caught{_features(creek, suitable)}"
     else:
-        shares = {name: intersection(one, suitable).area for name, one in creek.criteria.items()}
-        kinds = [
-            _CRITERIA.get(name, name.replace("_", " "))
-            for name in sorted(shares, key=lambda name: -shares[name])
-            if shares[name] > 0.05 * suitable.area
-        ]
-        reason = f"{area(hectares(suitable))} ha of suitable habitat: {', '.join(kinds)}."
+        reason = f"{area(hectares(suitable))} ha of suitable habitat{_features(creek, suitable)}"
+    reason += ". Catches round about were above average." if is_good else "."
     return {"suitable_ha": hectares(suitable), "reason": reason}
+
+
+def _features(creek: Creek, suitable: Geometry) -> str:
+    """The criteria that some suitable water meets, the most first."""
+    met = {name: intersection(one, suitable).area for name, one in creek.criteria.items()}
+    words = [
+        _CRITERIA.get(name, name.replace("_", " "))
+        for name in sorted(met, key=lambda name: -met[name])
+        if met[name] > _WORTH_NAMING * suitable.area
+    ]
+    return f": {', '.join(words)}" if words else ""

@@ -85,7 +85,7 @@ def simulated(runs=100):
 
 
 def held_out(sites, later, species, rng):
-    """The catch near some sites ÷ that expected of the same gears, with a bootstrap interval."""
+    """Samples near some sites; their catch ÷ the average; and ÷ that of the same gears."""
     expected = later.groupby("Gear")[species].transform("mean").to_numpy()
     near = later.dwithin(sites.union_all(), sites["radius_m"].iloc[0]).to_numpy()
     caught, expected = later[species].to_numpy()[near], expected[near]
@@ -93,7 +93,8 @@ def held_out(sites, later, species, rng):
         return "no samples"
     draws = rng.integers(0, near.sum(), (2000, near.sum()))
     low, high = np.quantile(caught[draws].sum(1) / expected[draws].sum(1), [0.025, 0.975])
-    return f"{near.sum()} | {caught.sum() / expected.sum():.1f} ({low:.1f}–{high:.1f})"
+    ratio, plain = caught.sum() / expected.sum(), caught.mean() / later[species].mean()
+    return f"{near.sum()} | {plain:.1f} | {ratio:.1f} ({low:.1f}–{high:.1f})"
 
 
 def tampa(folder, scratch):
@@ -118,7 +119,11 @@ def tampa(folder, scratch):
         sites = results.layers["priority_sites"]
         later = points[~is_early].to_crs(sites.crs)
         print(species, results.totals["priority"])
-        for name, some in [("top 5", sites[:5]), *sites.groupby("basis", sort=False)]:
+        for name, some in [
+            ("top 5", sites[:5]),
+            ("all", sites),
+            *sites.groupby("basis", sort=False),
+        ]:
             print(
                 f"| {species} | {name} | {len(some)} | {held_out(some, later, species, rng)} |",
                 flush=True,

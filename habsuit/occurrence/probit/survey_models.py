@@ -58,7 +58,7 @@ def _validate(
     moran = residual_moran(modelled, modelled[["x", "y"]].to_numpy(float), curve)
     found.totals["residual_moran"] = moran
     auc = found.map_auc = float(table["auc"][table["fold"].isna()].min())
-    if curve.design.typical:
+    if curve.design.typical or "gear" in modelled:
         found.map_auc = float(np.fmin(auc, map_auc(modelled, survey.predictors, schemes["blocks"])))
     if auc < _POOR_AUC:
         notes.warn(

@@ -154,15 +154,17 @@ def cross_validate(
 def map_auc(sites: pd.DataFrame, predictors: Predictors, folds: pd.Series) -> float:
     """The held-out AUC of the map alone, which holds covariates and categories at typical values.
 
-    A model can score well by knowing the gear, which is no help in choosing a place. So the map
-    ranks only sites of one fold and the same categories, and AUCs are weighted by their pairs.
+    A model can score well by knowing the gear, or where each gear is used, which is no help in
+    choosing a place. So the map ranks only sites of the same fold, gear and categories, and the
+    AUCs are weighted by their pairs.
     """
     total = pairs = 0.0
+    kinds = [name for name in dict.fromkeys([*predictors.categories, "gear"]) if name in sites]
     for name in folds.unique():
         if curve := fit_probit(sites[folds != name], predictors).curve:
             held = sites[folds == name]
             held = held.assign(chance=predict_typical(curve, held)["probability"], alike=0)
-            for _, alike in held.groupby(["alike", *predictors.categories], observed=True):
+            for _, alike in held.groupby(["alike", *kinds], observed=True, dropna=False):
                 present = alike["present"].to_numpy(bool)
                 if count := int(present.sum() * (~present).sum()):
                     total += count * auc(alike["chance"].to_numpy(), present)

@@ -40,7 +40,7 @@ def methods(results: Results) -> list[Section]:
             "Hot spots for the list of sites were sought afresh, in all seasons together: Gi* of "
             "the catch less that expected of the same fishing, by the calibrated test, which finds "
             "one among fish placed at random in about 1 tributary in 20. They are ranked by catch "
-            "÷ expected catch, drawn towards 1 where fish were few. Places that were fished fairly "
+            "÷ expected catch, drawn towards 1 where fish were few. Other sites gain or lose by the catches round about. Places that were fished fairly "
             "and caught less than average were passed over. "
         )
     text += (
@@ -55,11 +55,11 @@ def basis_sentence(found: Mapping[str, Any]) -> str:
     """What the sites rest on."""
     counts = found["sites"]
     if set(counts) == {HABITAT}:
-        return "These sites come from habitat alone, so they are places to try, not proven ones."
+        return "These sites come from habitat, so they are places to try, not proven ones."
     kinds = {
         HOT_SPOT: ("is a hot spot of catches", "are hot spots of catches"),
         MODEL: ("comes from the probability model", "come from the probability model"),
-        HABITAT: ("comes from habitat alone", "come from habitat alone"),
+        HABITAT: ("comes from habitat", "come from habitat"),
     }
     parts = [f"{n} {kinds[basis][n > 1]}" for basis, n in counts.items()]
     joined = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
