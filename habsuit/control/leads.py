@@ -7,6 +7,7 @@ and a place is judged by its block and the eight round it, which are about a sit
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -28,8 +29,10 @@ _BARELY_FISHED = 0.1  # of the median block's effort; a fish there would be a wi
 _SHRINKAGE = 0.1  # of a full site's cells, so that a sliver of water does not come first
 _DOUBT_FISH = 5.0  # added to catch and expectation alike, so that a few lucky fish prove little
 
+_Amount = TypeVar("_Amount", float, Floats, pd.Series)
 
-def catch_ratio(counted: Floats | float, expected: Floats | float) -> Floats | float:
+
+def catch_ratio(counted: _Amount, expected: _Amount) -> _Amount:
     """Catch ÷ that of equal fishing in average water, shrunk towards 1 by a gamma prior."""
     return (counted + _DOUBT_FISH) / (expected + _DOUBT_FISH)
 
@@ -44,7 +47,8 @@ def hot_spot_leads(
     """Blocks that are hot by the calibrated test of Gi*. None if there is too little to test.
 
     A block's value is Σ residual ÷ √Σ variance over its `Effort` units, so that heavy fishing
-    alone does not make it hot. The score is `ratios_around`, and the position that of the catch.
+    alone does not make it hot. Its score is its own `catch_ratio` times its district's, and
+    its position that of its catch.
     """
     if units["catch"].sum() < (settings.min_captures or 30):
         return None
@@ -54,7 +58,8 @@ def hot_spot_leads(
         return None
     band_m = _band_m(centres, units, radius_m)
     test = settings.model_copy(update={"test": "calibrated", "band_m": band_m})
-    values = (sums["residual"] / np.sqrt(sums["variance"])).to_numpy().clip(max=_MOST_SDS)
+    values = (sums["residual"] / np.sqrt(sums["variance"])).to_numpy()
+    values = values.clip(max=_MOST_SDS) if "samples" in units else values
     found = HotSpotFinder(test, rng, water).of_values(centres, values)
     if found.status != "analysed":
         return None
@@ -62,8 +67,9 @@ def hot_spot_leads(
         found.places["p_adjusted"] <= 1.0001 - settings.confidence / 100
     )
     leads = sums[["x", "y"]].div(sums["counted"], axis=0)[is_hot.to_numpy() & (values > 0)].dropna()
-    leads["score"] = ratios_around(xy_of(leads), units, radius_m)
-    return best_first(leads[leads["score"] > 1])
+    district = ratios_around(xy_of(leads), units, radius_m)
+    leads["score"] = district * catch_ratio(sums["counted"], sums["expected"])[leads.index]
+    return best_first(leads[district > 1])
 
 
 def ratios_around(xy: Floats, units: pd.DataFrame, radius_m: float) -> Floats:
@@ -77,7 +83,7 @@ def ratios_around(xy: Floats, units: pd.DataFrame, radius_m: float) -> Floats:
         np.bincount(near["i"], sums[name].to_numpy(float)[near["j"]], len(xy))
         for name in ("counted", "expected")
     )
-    return np.asarray(catch_ratio(counted.astype(float), expected.astype(float)))
+    return catch_ratio(counted.astype(float), expected.astype(float))
 
 
 def _fished_blocks(xy: Floats, units: pd.DataFrame, radius_m: float) -> tuple[Floats, pd.DataFrame]:
