@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -47,14 +47,15 @@ def methods(results: Results) -> list[Section]:
         "Adults were projected as one stock with logistic growth, and removal spread through each "
         "year, on top of any fishing that goes on now. A thinned stock may grow faster (Fabrizio "
         "et al. 2018): at very low numbers its yearly rate was taken to gain "
-        f"{_span(control['compensation'], number)}. That is an assumption, and it also slows a "
+        f"{_span(control['compensation'], _plain)}. That is an assumption, and it also slows a "
         "stock that is left to grow. Fish differ in catchability for life, so the easy ones go "
-        f"first (SD of its logarithm {_span(control['catchability_sd'], number)}, "
+        f"first (SD of its logarithm {_span(control['catchability_sd'], _plain)}, "
         f"{_ORIGINS[control['catchability_from']]}), and recruits replace natural losses of "
         f"{_span(control['natural_loss'], percent)} a year ({_ORIGINS[control['loss_from']]}). "
         "Figures are medians and 95% ranges over 1,001 draws of these, the number of fish, its "
         "growth and the catch of an hour. Good and bad years, and fish that arrive from elsewhere, "
-        "are not allowed for. The settings are under [control] in the study file."
+        "are not allowed for. A steady catch is the least safe kind of plan, since a small error in "
+        "numbers or growth compounds. The settings are under [control] in the study file."
     )
     return [Section("Projections", [Paragraph(text)], [_FABRIZIO])]
 
@@ -289,5 +290,9 @@ def _chance(share: float) -> str:
     return f"about {percent(round(20 * share) / 20)}"
 
 
-def _span(limits: tuple[float, float], write: Any) -> str:
+def _plain(value: float) -> str:
+    return f"{value:.2g}"
+
+
+def _span(limits: tuple[float, float], write: Callable[[float], str]) -> str:
     return " to ".join(dict.fromkeys(map(write, limits)))

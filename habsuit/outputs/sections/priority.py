@@ -40,7 +40,8 @@ def methods(results: Results) -> list[Section]:
             "Hot spots for the list of sites were sought afresh, in all seasons together: Gi* of "
             "the catch less that expected of the same fishing, by the calibrated test, which finds "
             "one among fish placed at random in about 1 tributary in 20. They are ranked by catch "
-            "÷ expected catch, drawn towards 1 where fish were few. Other sites gain or lose by the catches round about. Places that were fished fairly "
+            "÷ expected catch, drawn towards 1 where fish were few. Other sites gain or lose "
+            "by the catches round about, where effort is known. Places that were fished fairly "
             "and caught less than average were passed over. "
         )
     text += (
