@@ -54,8 +54,8 @@ def methods(results: Results) -> list[Section]:
         f"{_span(control['natural_loss'], percent)} a year ({_ORIGINS[control['loss_from']]}). "
         "Figures are medians and 95% ranges over 1,001 draws of these, the number of fish, its "
         "growth and the catch of an hour. Good and bad years, and fish that arrive from elsewhere, "
-        "are not allowed for. A steady catch is the least safe kind of plan, since a small error in "
-        "numbers or growth compounds. The settings are under [control] in the study file."
+        "are not allowed for. A steady catch is the least safe kind of plan, since a small error "
+        "in numbers or growth compounds. The settings are under [control] in the study file."
     )
     return [Section("Projections", [Paragraph(text)], [_FABRIZIO])]
 
@@ -232,9 +232,10 @@ def _by_tributary(results: Results) -> list[Block]:
     text += f", in at least {_rough(once['hours'])} boat-hours" if "hours" in once else ""
     growth = results.totals["control"]["growth"][0] if "control" in results.totals else 1.0
     if growth > 1.05:
-        years = math.ceil(-math.log1p(-once["share"]) / math.log(growth))
+        years = counted(math.ceil(-math.log1p(-once["share"]) / math.log(growth)), "year")
         text += (
-            f", and at {percent(growth - 1)} a year they are back within {counted(years, 'year')}."
+            f". At {percent(growth - 1)} a year the stock is back within {years}, and a thinned "
+            "stock may grow faster still."
         )
     else:
         text += ", and a thinned stock may grow back."
