@@ -38,7 +38,7 @@ def habitat_creeks(table: pd.DataFrame, layers: Layers, radius_m: float | None) 
         Creek(
             name,
             water,
-            table.loc[name, "length_m"],
+            np.fmax(table.loc[name, "length_m"], np.sqrt(water.area)),  # a lake has no length
             weights[name],
             suitable.get(name, shapely.MultiPolygon()),
             dict(criteria.loc[criteria["tributary"] == name, ["criterion", "geometry"]].values),
@@ -63,11 +63,11 @@ def add_surveys(creeks: list[Creek], found: Findings) -> dict[str, Any]:
             if hot is not None:
                 creek.leads[HOT_SPOT] = hot
                 tested.append(creek.name)
-        if curve and (cells := found.cells.get(creek.name)) and len(cells.table):
+        if curve and (cells := found.cells.get(creek.name)):
             predicted = cells.predicted(curve)
-            if (known := ~predicted["outside"].to_numpy()).any():
-                chance, cell_m = predicted["probability"].to_numpy()[known], cells.grid.transform.a
-                creek.leads[MODEL] = model_leads(cells.xy[known], chance, cell_m, creek.radius_m)
+            if len(known := predicted[~predicted["outside"]]):
+                xy, chance = cells.centres(known), known["probability"].to_numpy()
+                creek.leads[MODEL] = model_leads(xy, chance, cells.grid.transform.a, creek.radius_m)
     return {
         "effort_from": effort.basis,
         "allowed_for": list(effort.allowed_for),

@@ -64,11 +64,11 @@ class Creek:
         leads = self.leads.get(basis)
         if basis == HABITAT and not self.suitable.is_empty:
             leads = habitat_leads(self.suitable, list(self.criteria.values()), self.radius_m)
-            shapely.prepare(self.navigable)
-            leads = leads[shapely.intersects_xy(self.navigable, leads["x"], leads["y"])]
-        if leads is None or basis == HOT_SPOT or self.units is None:
+        if leads is None or basis == HOT_SPOT:
             return leads
-        if not self.units.filter(["samples", "track_km"]).to_numpy().any():
+        shapely.prepare(self.navigable)
+        leads = leads[shapely.intersects_xy(self.navigable, leads["x"], leads["y"])]
+        if self.units is None or not self.units.filter(["samples", "track_km"]).to_numpy().any():
             return leads
         district = ratios_around(xy_of(leads), self.units, self.radius_m)
         return best_first(leads.assign(score=leads["score"] * district, district=district))

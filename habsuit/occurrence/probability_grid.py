@@ -25,7 +25,7 @@ class ProbabilityGrid:
 
     @classmethod
     def of(cls, measurer: SiteMeasurer, size_m: float) -> ProbabilityGrid:
-        """The cells whose centres are in water that is connected to the mouth."""
+        """The cells whose centres are in the water."""
         grid = Grid.over(measurer.water, size_m)
         origin = np.array([grid.transform.c, grid.transform.f - grid.height * size_m])
         index = cells_touching(measurer.water, origin, size_m)
@@ -34,11 +34,13 @@ class ProbabilityGrid:
         parts = np.array_split(xy[wet], 1 + wet.sum() // _AT_ONCE)
         table = pd.concat(map(measurer.roughly, parts), ignore_index=True)
         table = table.assign(row=grid.height - 1 - index[wet, 1], column=index[wet, 0])
-        return cls(grid, table.dropna())
+        return cls(grid, table)
 
     def predicted(self, curve: Curve) -> pd.DataFrame:
-        return self.table[["row", "column"]].join(predict_typical(curve, self.table))
+        """Each cell that has the model's indices. Detached water has no upstream index."""
+        known = self.table.dropna(subset=list(curve.design.predictors.indices))
+        return known[["row", "column"]].join(predict_typical(curve, known))
 
-    @property
-    def xy(self) -> Floats:
-        return np.stack(self.grid.transform * (self.table[["column", "row"]].to_numpy().T + 0.5), 1)
+    def centres(self, cells: pd.DataFrame) -> Floats:
+        at = self.grid.transform
+        return (cells[["column", "row"]].to_numpy() + 0.5) * (at.a, at.e) + (at.c, at.f)

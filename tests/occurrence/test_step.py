@@ -137,3 +137,18 @@ def test_tampa_samples_are_counted_once_each(shared):
     assert found.sites["count"].tolist() == totals[found.sites["row"].astype(int) - 2].tolist()
     assert 2086 <= len(found.sites) <= 2173  # the stations in the water, and all of them
     assert found.tables["validation"]["status"][0] == "5 of 5 scored"
+
+
+def test_a_lake_is_modelled_without_the_upstream_index(cli, tmp_path):
+    run = write_study(tmp_path, FISHED + "[occurrence]\nabsences_per_km = 150\n")
+    study, out = tmp_path / "study.toml", tmp_path / "out"
+    study.write_text(study.read_text().replace('mouths = "mouths.gpkg"\n', ""))
+    assert cli(*run).status == 0
+    b = pd.read_csv(out / "tables/probit_coefficients.csv").query("model == 'All data'")
+    assert b["term"].tolist() == ["intercept", "mid_channel"]
+    with rasterio.open(next(out.glob("probability/*.tif"))) as raster:
+        (cell,) = raster.sample([np.add(ORIGIN, (505, 25))])
+    assert cell[0] == pytest.approx(ndtr(b["estimate"] @ [1, np.arcsin(0.5)]), abs=1e-3)
+    assert pd.read_csv(out / "tables/criteria_scores.csv")["ratio"][0] > 1
+    notes = json.loads((out / "results.json").read_text(encoding="utf-8"))["notes"]
+    assert "no_upstream_index" in [note["code"] for note in notes]

@@ -36,15 +36,20 @@ def sav_rank(cover: pd.Series) -> pd.Series:
 
 @dataclass(frozen=True)
 class Predictors:
-    """The columns that a model uses, besides the two channel indices."""
+    """The columns that a model uses, and the mid-channel index."""
 
     sav: bool = True
     covariates: Sequence[str] = ()
     categories: Sequence[str] = ()
+    upstream: bool = True  # water with no mouth has no such index
+
+    @property
+    def indices(self) -> tuple[str, ...]:
+        return INDICES if self.upstream else ("mid_channel",)
 
     @property
     def columns(self) -> list[str]:
-        return [*INDICES, *["sav_cover"] * self.sav, *self.covariates, *self.categories]
+        return [*self.indices, *["sav_cover"] * self.sav, *self.covariates, *self.categories]
 
 
 class ProbitDesign:
@@ -52,7 +57,7 @@ class ProbitDesign:
 
     def __init__(self, sites: pd.DataFrame, predictors: Predictors) -> None:
         self.predictors = predictors
-        numbers = sites[[*INDICES, *predictors.covariates]].astype(float)
+        numbers = sites[[*predictors.indices, *predictors.covariates]].astype(float)
         leeway = _LEEWAY * (numbers.max() - numbers.min())
         self._low, self._high = numbers.min() - leeway, numbers.max() + leeway
         self._ranks = set(sav_rank(sites["sav_cover"])) if predictors.sav else set()
@@ -62,8 +67,10 @@ class ProbitDesign:
 
     def terms(self, sites: pd.DataFrame) -> pd.DataFrame:
         """One column a coefficient. A category is compared with its commonest level."""
-        u, m = (np.arcsin(np.sqrt(sites[name].to_numpy(float))) for name in INDICES)
-        terms = {"intercept": np.ones(len(u)), "upstream": u, "mid_channel": m, INTERACTION: u * m}
+        terms: dict[str, Any] = {"intercept": np.ones(len(sites))}
+        terms |= {n: np.arcsin(np.sqrt(sites[n].to_numpy(float))) for n in self.predictors.indices}
+        if self.predictors.upstream:
+            terms[INTERACTION] = terms["upstream"] * terms["mid_channel"]
         if self.predictors.sav:
             cover = sites["sav_cover"].to_numpy(float)
             terms |= {"sav_present": cover > 0, "sav_complete": cover >= _COMPLETE}

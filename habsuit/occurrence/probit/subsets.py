@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
@@ -45,6 +45,13 @@ class ProbitModels:
 
 def fit_models(sites: pd.DataFrame, predictors: Predictors, notes: Notes) -> ProbitModels:
     """Fit every subset. One that cannot be fitted says why, and the others go on."""
+    if len(sites) and sites["upstream"].isna().all():
+        predictors = replace(predictors, upstream=False)
+        notes.info(
+            "No site has an upstream index, as in a lake with no mouth, so the probit models leave "
+            "out that index and its product with the mid-channel index.",
+            code="no_upstream_index",
+        )
     gaps = sites[predictors.columns].isna()
     if (lacking := gaps.any(axis=1)).any():
         notes.warn(
@@ -97,7 +104,8 @@ def _subsets(sites: pd.DataFrame) -> Iterator[tuple[tuple[str | None, str], pd.D
 def _spearman(sites: pd.DataFrame, predictors: Predictors) -> pd.DataFrame:
     rows = []
     if len(sites) > 2:
-        terms = ProbitDesign(sites, predictors).terms(sites).drop(columns=INTERACTION)
+        terms = ProbitDesign(sites, predictors).terms(sites)
+        terms = terms.drop(columns=INTERACTION, errors="ignore")
         terms = terms.loc[:, np.ptp(terms.to_numpy(), axis=0) > 0]
         for one, other in combinations(terms, 2):
             if one.partition("=")[0] != other.partition("=")[0]:  # not levels of one category

@@ -50,7 +50,7 @@ def _validate(
     if modelled["tributary"].nunique() > 1:
         schemes["tributaries"] = modelled["tributary"]
     scores = {
-        name: cross_validate(modelled, survey.predictors, held, recorded=survey.recorded)
+        name: cross_validate(modelled, models.predictors, held, recorded=survey.recorded)
         for name, held in schemes.items()
     }
     table = pd.concat(scores, names=["held_out"]).reset_index(0).reset_index(drop=True)
@@ -59,7 +59,7 @@ def _validate(
     found.totals["residual_moran"] = moran
     auc = found.map_auc = float(table["auc"][table["fold"].isna()].min())
     if curve.design.typical or "gear" in modelled:
-        found.map_auc = float(np.fmin(auc, map_auc(modelled, survey.predictors, schemes["blocks"])))
+        found.map_auc = float(np.fmin(auc, map_auc(modelled, models.predictors, schemes["blocks"])))
     if auc < _POOR_AUC:
         notes.warn(
             f"On places that it had not seen, the probit model did little better than guessing "
