@@ -34,6 +34,7 @@ class Scenario:
     shy_days: int = 21
     killed: float = 0.0  # the share of each catch
     untagged: float = 0.0  # the share of unmarked fish released without a tag
+    unread: float = 0.0  # the share of surveys whose record has no tags
     cull: float = 0.0  # the share that dies unrecorded on cull_day
     cull_day: int = -75  # days after 1 April of the last year
     angled: float = 0.0  # the share that anglers take in a year, besides other deaths
@@ -91,6 +92,7 @@ VARIANTS = {
     "irregular surveys": replace(REALISTIC, is_irregular=True),
     "rising effort": replace(REALISTIC, capture=0.09, effort_growth=1.6),
     "half untagged": replace(REALISTIC, untagged=0.5),
+    "tags unread in a tenth of surveys": replace(REALISTIC, unread=0.1),
     "realistic, shy for 40 days": replace(REALISTIC, shyness=0.5, shy_days=40),
     "realistic, monthly": replace(REALISTIC, surveys=8, days_apart=30),
     "60 fish": replace(REALISTIC, fish=60),
@@ -229,7 +231,8 @@ class _Population:
         self.tags_used += len(new)
         self.shed_on[new] = day + self._wait(-np.log(1 - scenario.shed) / YEAR, len(new))
         along_m = (self.place[caught] * scenario.reach_m).round()
-        return np.full(len(caught), day), self.tag[caught], length[caught], kept, along_m
+        is_read = not (scenario.unread and rng.random() < scenario.unread)
+        return np.full(len(caught), day), self.tag[caught] * is_read, length[caught], kept, along_m
 
     def reported_by(self, day):
         wears_tag = (self.tag > 0) & (self.shed_on > self.death)
