@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write results to.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the reports.")]
+AllNotes = Annotated[
+    bool, typer.Option("--notes", help="Print every note and warning, with none merged.")
+]
 Backdrop = Annotated[
     Path | None, typer.Option(metavar="IMAGE", help="A georeferenced image to show behind maps.")
 ]
