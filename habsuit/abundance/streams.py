@@ -138,8 +138,8 @@ def _note_pooling(name: str, estimate: Estimate, used: pd.DataFrame, notes: Note
         )
     if math.isinf(estimate.high):
         notes.warn(
-            f"The counts show at least {fish(estimate.low)} fish, but set no upper "
-            "limit. More recaptures are needed.",
+            f"Taken alone, the counts in the surveyed reach show at least {fish(estimate.low)} "
+            "fish and cannot say how many at most. More recaptures are needed.",
             name,
             code="no_upper_limit",
         )

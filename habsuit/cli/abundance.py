@@ -10,7 +10,7 @@ import typer
 import habsuit
 from habsuit.cli.column_options import Columns, Ignore, Species, source_of
 from habsuit.cli.console import calling_api, show_json, show_tables
-from habsuit.cli.options import Json
+from habsuit.cli.options import Json, files_of, require_suffix
 from habsuit.errors import Notes
 
 
@@ -69,12 +69,19 @@ def estimate(
     window: Annotated[
         bool, typer.Option("--window", help="Pool only recaptures made after 7-14 days.")
     ] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write a row for each stream.")
+    ] = None,
     columns: Columns = None,
     ignore: Ignore = None,
     json: Json = False,
 ) -> None:
     """Estimate each stream's fish, year by year, from a log of tags."""
+    require_suffix("--out", out, ".csv")
     with calling_api() as notes:
+        from habsuit.outputs.files.delimited import write_csv
+        from habsuit.outputs.files.single_file import single_file
+
         found = habsuit.estimate(
             source_of(log, columns, ignore),
             harvest=harvest,
@@ -82,6 +89,9 @@ def estimate(
             adult_length_mm=adult_length_mm,
             estimator="window" if window else "open_population",
         )
+        if out:
+            with single_file(out, files_of(log, harvest)) as path:
+                write_csv(found.to_frame(), path)
     if json:
         show_json(found._document(), notes)
     else:

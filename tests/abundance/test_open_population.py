@@ -71,6 +71,11 @@ def test_the_command_gives_the_fixed_keys_and_is_quiet_on_a_sound_log(estimate):
     assert not codes & {"poor_fit", "shy_fish", "below_fish_handled", "years_pooled"}
 
 
+def test_the_command_writes_a_row_for_each_stream(estimate, tmp_path):
+    streams, _ = estimate(log_of(Scenario(years=1)), "--out", tmp_path / "out.csv")
+    assert list(pd.read_csv(tmp_path / "out.csv").n) == approx([streams[CREEK]["n"]], rel=1e-3)
+
+
 def test_the_order_of_rows_and_a_survey_spread_over_two_days_change_nothing():
     log = log_of(replace(REALISTIC, surveys=8, days_apart=28))
     later = pd.to_timedelta(np.arange(len(log)) % 2, "D")
