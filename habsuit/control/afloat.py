@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from habsuit.planar import buffered, intersection, parts_of
+from habsuit.planar import as_area, buffered, intersection, parts_of
 from habsuit.units import Geometry
 
 CLEARANCE_M = 15.0  # from the bank: a GPS error, and a boat's length besides
@@ -20,6 +20,11 @@ def main_water(water: Geometry) -> Geometry:
     return shapely.multipolygons(parts[areas >= _MINOR_SHARE * areas.max()])
 
 
+def part_in(large: Geometry, small: Geometry) -> Geometry:
+    """The area that two share. A rough cut first spares checking the whole of the large one."""
+    return intersection(as_area(shapely.clip_by_rect(large, *small.buffer(1).bounds)), small)
+
+
 def afloat(x: float, y: float, water: Geometry) -> Geometry:
     """The nearest point that is clear of the bank or, in a narrow creek, near its middle.
 
@@ -27,7 +32,7 @@ def afloat(x: float, y: float, water: Geometry) -> Geometry:
     """
     point = shapely.Point(x, y)
     wet = shapely.get_point(shapely.shortest_line(water, point), 0)
-    parts = parts_of(intersection(water, wet.buffer(_LOOK_M, quad_segs=4)), 2)
+    parts = parts_of(part_in(water, wet.buffer(_LOOK_M, quad_segs=4)), 2)
     near = parts[np.argmin(shapely.distance(parts, wet))]
     with np.errstate(divide="ignore", invalid="ignore"):  # harmless, inside GEOS
         widest = shapely.maximum_inscribed_circle(near)

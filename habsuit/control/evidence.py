@@ -10,13 +10,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from habsuit.control.afloat import afloat
+from habsuit.control.afloat import afloat, part_in
 from habsuit.control.effort import survey_effort
 from habsuit.control.leads import hot_spot_leads, model_leads
 from habsuit.control.priority import HOT_SPOT, MODEL, Creek, degrees, usual_radius_m
 from habsuit.occurrence.findings import Findings
 from habsuit.occurrence.seasons import ALL
-from habsuit.planar import intersection
 from habsuit.result_names import Layers
 
 PASSING_AUC = 0.7  # the usual floor of acceptable discrimination
@@ -86,7 +85,7 @@ def ranked_clusters(layers: Layers) -> gpd.GeoDataFrame:
         inside = sites.iloc[sites.sindex.query(outline.buffer(1e-6), "intersects")]
         is_own = (inside["tributary"] == name) & ((inside["season"] == season) | (season == ALL))
         catches.append(int(inside["count"][is_own].sum()))
-        wet = intersection(outline, waters[name])
+        wet = part_in(waters[name], outline)
         middle = (outline if wet.is_empty else wet).point_on_surface()
         points.append(afloat(middle.x, middle.y, waters[name]))
     clusters = clusters.assign(catch=catches)

@@ -67,23 +67,29 @@ def hot_spot_leads(
         found.places["p_adjusted"] <= 1.0001 - settings.confidence / 100
     )
     leads = sums[["x", "y"]].div(sums["counted"], axis=0)[is_hot.to_numpy() & (values > 0)].dropna()
-    district = ratios_around(xy_of(leads), units, radius_m)
+    district = ratios_around(xy_of(leads), units, radius_m)[1]
     leads["score"] = district * catch_ratio(sums["counted"], sums["expected"])[leads.index]
     return best_first(leads[district > 1])
 
 
-def ratios_around(xy: Floats, units: pd.DataFrame, radius_m: float) -> Floats:
-    """The `catch_ratio` in the district of each place. It is 1 where nothing was fished."""
+def ratios_around(xy: Floats, units: pd.DataFrame, radius_m: float) -> tuple[Floats, Floats]:
+    """The `catch_ratio` of each place's site and of its district; 1 where nothing was fished."""
     centres, sums = _fished_blocks(xy_of(units), units.drop(columns="tributary"), radius_m)
     if len(centres) < 2 or not len(xy):
-        return np.ones(len(xy))
+        return np.ones(len(xy)), np.ones(len(xy))
+
+    def within(distance_m: float, places: Floats, table: pd.DataFrame) -> Floats:
+        near = cKDTree(xy).sparse_distance_matrix(
+            cKDTree(places), distance_m, output_type="ndarray"
+        )
+        counted, expected = (
+            np.bincount(near["i"], table[name].to_numpy(float)[near["j"]], len(xy)).astype(float)
+            for name in ("counted", "expected")
+        )
+        return catch_ratio(counted, expected)
+
     band_m = _band_m(centres, units, radius_m)
-    near = cKDTree(xy).sparse_distance_matrix(cKDTree(centres), band_m, output_type="ndarray")
-    counted, expected = (
-        np.bincount(near["i"], sums[name].to_numpy(float)[near["j"]], len(xy))
-        for name in ("counted", "expected")
-    )
-    return catch_ratio(counted.astype(float), expected.astype(float))
+    return within(radius_m, xy_of(units), units), within(band_m, centres, sums)
 
 
 def _fished_blocks(xy: Floats, units: pd.DataFrame, radius_m: float) -> tuple[Floats, pd.DataFrame]:

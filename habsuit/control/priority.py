@@ -15,10 +15,10 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from habsuit.control.afloat import afloat, main_water
+from habsuit.control.afloat import afloat, main_water, part_in
 from habsuit.control.effort import xy_of
 from habsuit.control.leads import best_first, catch_ratio, habitat_leads, ratios_around
-from habsuit.planar import intersection, norm
+from habsuit.planar import norm
 from habsuit.units import Geometry, hectares
 from habsuit.wording import area, rounded
 
@@ -60,7 +60,7 @@ class Creek:
         return main_water(self.water)
 
     def leads_by(self, basis: str) -> pd.DataFrame | None:
-        """Where effort is known, the model and habitat are weighted by their district's catches."""
+        """Where effort is known, the model and habitat are weighted by the catches there."""
         leads = self.leads.get(basis)
         if basis == HABITAT and not self.suitable.is_empty:
             leads = habitat_leads(self.suitable, list(self.criteria.values()), self.radius_m)
@@ -70,8 +70,8 @@ class Creek:
         leads = leads[shapely.intersects_xy(self.navigable, leads["x"], leads["y"])]
         if self.units is None or not self.units.filter(["samples", "track_km"]).to_numpy().any():
             return leads
-        district = ratios_around(xy_of(leads), self.units, self.radius_m)
-        return best_first(leads.assign(score=leads["score"] * district, district=district))
+        own, district = ratios_around(xy_of(leads), self.units, self.radius_m)
+        return best_first(leads.assign(score=leads["score"] * own * district, district=district))
 
 
 def usual_radius_m(water: Geometry) -> float:
@@ -173,7 +173,7 @@ def _grounds(
     creek: Creek, point: Geometry, site: Mapping[str, Any], is_good: bool
 ) -> dict[str, Any]:
     """A site's suitable hectares, and the reason for it in plain words."""
-    suitable = intersection(creek.suitable, point.buffer(creek.radius_m))
+    suitable = part_in(creek.suitable, point.buffer(creek.radius_m))
     if site["basis"] == HOT_SPOT:
         average = "the average catch for that much fishing"
         if "samples" not in site and "track_km" not in site:
@@ -189,7 +189,9 @@ def _grounds(
 
 def _features(creek: Creek, suitable: Geometry) -> str:
     """The criteria that some suitable water meets, the most first."""
-    met = {name: intersection(one, suitable).area for name, one in creek.criteria.items()}
+    if suitable.is_empty:
+        return ""
+    met = {name: part_in(one, suitable).area for name, one in creek.criteria.items()}
     words = [
         _CRITERIA.get(name, name.replace("_", " "))
         for name in sorted(met, key=lambda name: -met[name])
