@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from habsuit.errors import Note, Notes, Problem
 from habsuit.progress import Progress, silently
-from habsuit.wording import MINUS
+from habsuit.wording import MINUS, counted
 
 if TYPE_CHECKING:
     from habsuit.outputs.render.blocks import Table
@@ -70,13 +70,24 @@ def show_notes(notes: Iterable[Note]) -> None:
         print(f"{'Warning' if note.level == 'warning' else 'Note'}: {note}", file=sys.stderr)
 
 
+def _show_briefly(notes: Iterable[Note]) -> None:
+    from habsuit.outputs.sections.caveats import merged
+
+    show_notes(merged(note for note in notes if note.level == "warning"))
+
+
 @contextmanager
-def calling_api(*, notes_on_error: bool = False) -> Iterator[Notes]:
-    """Show the progress of the calls made in here, and then their notes."""
+def calling_api(*, notes_on_error: bool = False, briefly: bool = False) -> Iterator[Notes]:
+    """Show the progress of the calls made in here, and then their notes.
+
+    ``briefly`` is for commands that save their notes: it merges like warnings and only counts the
+    rest. A program that reads the progress as JSON still gets every one.
+    """
     notes, shown = Notes(), set[Note]()
+    briefly = briefly and style.get() is not ProgressStyle.JSON
 
     def show_new() -> None:
-        show_notes(note for note in notes if note not in shown)
+        (_show_briefly if briefly else show_notes)(note for note in notes if note not in shown)
         shown.update(notes)
 
     try:
@@ -90,6 +101,12 @@ def calling_api(*, notes_on_error: bool = False) -> Iterator[Notes]:
             show_new()
         raise
     show_new()
+    if briefly and (routine := len(notes) - len(notes.warnings)):
+        print(
+            f"{counted(routine, 'routine note is', 'routine notes are')} saved with the results. "
+            "To see every note here, add --notes.",
+            file=sys.stderr,
+        )
 
 
 def show_json(content: Mapping[str, Any], notes: Notes, problems: Iterable[Problem] = ()) -> None:

@@ -11,6 +11,7 @@ import typer
 import habsuit
 from habsuit.cli.console import calling_api, show_tables
 from habsuit.cli.options import (
+    AllNotes,
     Backdrop,
     BackdropCredit,
     Jobs,
@@ -24,11 +25,11 @@ if TYPE_CHECKING:
     from habsuit.api.study import StudyResult
 
 
-def demo(out: Out = Path("habsuit-demo")) -> None:
+def demo(out: Out = Path("habsuit-demo"), notes: AllNotes = False) -> None:
     """Run a whole study on a simulated river."""
     import csv
 
-    run(sample_path("study.toml"), out)
+    run(sample_path("study.toml"), out, notes=notes)
     with sample_path("truth.csv").open(encoding="utf-8") as truth:
         total = sum(int(row["adults"]) for row in csv.DictReader(truth))
     print(f"The simulated river really holds {total:,} adults. Its files are in {sample_path()}")
@@ -52,9 +53,10 @@ def run(
     no_report: NoReport = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    notes: AllNotes = False,
 ) -> None:
     """Run every step for which a study has data."""
-    with calling_api():
+    with calling_api(briefly=not notes):
         found = habsuit.run_study(study, out, report=not no_report, jobs=jobs, scheduler=scheduler)
     show_study(found)
 

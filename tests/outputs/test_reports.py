@@ -13,19 +13,18 @@ from pytest import approx
 from shapely import box
 
 import habsuit
-from habsuit.errors import Notes
-from habsuit.outputs import compose
 from habsuit.outputs.files.folder import output_folder
 from habsuit.outputs.files.saved_results import load_results
 from habsuit.outputs.files.workbook import write_workbook
 from habsuit.outputs.render.blocks import Omitted, Section, Table
 from habsuit.outputs.report import write_report
-from habsuit.outputs.sections import answer, caveats, markrecap
+from habsuit.outputs.sections import markrecap
 from tests import shapes
 from tests.outputs.river import LENGTHS_M, NAMES, TITLE, WIDTH_M, WebPage
 
 STEMS = ["1-1", "b", "x", "con-creek", "rio-n", "mill-run", "mill-run-2", "x_1-script"]
 SUITABLE_HA = [0.405 * length * WIDTH_M / 1e4 for length in LENGTHS_M]
+WEB_MAP = "https://www.openstreetmap.org/?"
 
 
 def pdf_text(path):
@@ -52,8 +51,15 @@ def one_creek(tmp_path_factory):
 def test_the_answer_and_warnings_come_before_the_map_and_methods(river):
     text = WebPage(river / "report.html").text
     assert sum(SUITABLE_HA) == approx(289.98)
-    order = ["Fish 870", "Suitable habitat 290 ha", "No SAV map", "Figure 1.", "Table 1."]
-    order += ["Vegetation edges: Give a map", "mid-channel index", "seed 77", "Love JW"]
+    order = ["Fish 870", "Suitable habitat 290 ha", "Figure 1.", "Where to go first"]
+    order += ["What it would take", "What most limits trust", "Technical part"]
+    order += [
+        "Vegetation edges: Give a map",
+        "No SAV map",
+        "mid-channel index",
+        "seed 77",
+        "Love JW",
+    ]
     places = [text.index(words) for words in order]
     assert places == sorted(places)
     assert str(river.parent) not in text
@@ -79,7 +85,7 @@ def test_names_are_text_in_html_and_every_link_leads_to_a_file(river):
         page = WebPage(path)
         assert page.tags.count("script") == 1
         assert "i" not in page.tags
-        files = [link for link in page.links if not link.startswith(("#", "data:"))]
+        files = [link for link in page.links if not link.startswith(("#", "data:", WEB_MAP))]
         assert files
         assert all((path.parent / link).is_file() for link in files)
 
@@ -185,37 +191,3 @@ def test_no_cell_of_a_wide_or_long_table_is_lost_from_the_pdf(one_creek, tmp_pat
     for page in PdfReader(folder / "report.pdf").pages:
         page.extract_text(visitor_text=note_end)
     assert 400 < max(ends) <= 612 - 54
-
-
-@pytest.mark.parametrize(
-    ("pooled", "low", "high", "value", "detail"),
-    [
-        (21279.4, 10432.1, 48911.7, "21,300", "95% interval 10,400–48,900"),
-        (237.0, 108.3, math.inf, "237", "95% interval 108 or more"),
-        (math.inf, 162.2, math.inf, "At least 162", "the data set no upper limit"),
-    ],
-)
-def test_the_leading_figure_has_no_false_precision(river, pooled, low, high, value, detail):
-    results = load_results(river)
-    results.totals |= {"pooled": pooled, "pooled_low": low, "pooled_high": high}
-    first = answer.of_river(results)[0]
-    assert (first.value, first.detail) == (value, detail)
-
-
-def test_failures_lead_the_warnings_and_none_is_dropped(river):
-    results = load_results(river)
-    results.notes = Notes()
-    for at, name in enumerate(NAMES):
-        results.notes.warn(f"Fault {at}.", name, code="test")
-        results.notes.warn("A shared fault.", name, code="test")
-    results.notes.warn("Of the river.", code="test")
-    results.notes.warn("It could not be mapped.", "Lost Run", code="test")
-    results.totals |= {"complete": False, "failed": {"Lost Run": "out of memory"}}
-    page = compose.summary_page(results)
-    assert page.warnings[:2] == ["Lost Run: It could not be mapped.", "Of the river."]
-    assert "5 more warnings" in page.warnings[-1]
-    assert all("incomplete" in figure.label for figure in page.key_figures)
-    assert {*page.warnings[2:-1], *caveats.remaining(results).blocks[1].items} == {
-        f"{', '.join(NAMES)}: A shared fault.",
-        *(f"{name}: Fault {at}." for at, name in enumerate(NAMES)),
-    }

@@ -14,16 +14,22 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from habsuit.outputs.render.page import SIMULATED
+from habsuit.outputs.render.page import LIMITS, SIMULATED
 from habsuit.outputs.results import Results
+from habsuit.outputs.sections import limits
+from habsuit.outputs.sections.answer import headline
+from habsuit.outputs.sections.brief import byline
+from habsuit.outputs.sections.plain_table import plain_table, which_to_use
 from habsuit.outputs.sections.record import file_name
-from habsuit.outputs.sections.summary import headline
 
 _MOST_ROWS = 1_048_575  # Excel's limit, less the headings
+_PROSE_LETTERS = 100  # the least width of the summary's sentences
+_LINE_PT = 15
 _FORMATS = {
     "heading": {"bold": True, "bg_color": "#f2f6f8", "bottom": 1},
     "title": {"bold": True, "font_size": 15, "font_color": "#17394b"},
     "wrapped": {"text_wrap": True, "valign": "top"},
+    "bold": {"bold": True, "text_wrap": True},
     "right": {"align": "right"},
     "date": {"num_format": "yyyy-mm-dd"},
     "large": {"num_format": "#,##0.0"},
@@ -35,17 +41,18 @@ _FORMATS = {
 def write_workbook(results: Results, path: Path) -> None:
     """Numbers are shown rounded and stored in full."""
     label = {"data": "simulated"} if results.simulated else {}
-    notes = [(note.level, note.tributary, note.text) for note in results.notes]
+    notes = [(n.level, n.tributary, n.text, n.code, n.about) for n in results.notes]
     tables = [
         ("tributaries", results.tables["tributaries"].assign(**label)),
         ("totals", _listing(results.totals).assign(**label)),
         *((n, t.assign(**label)) for n, t in results.tables.items() if n != "tributaries"),
-        ("notes", pd.DataFrame(notes, columns=["level", "tributary", "text"])),
+        ("notes", pd.DataFrame(notes, columns=["level", "tributary", "text", "code", "about"])),
         ("settings", _listing(results.settings)),
     ]
     try:
         with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
             formats = {name: book.add_format(options) for name, options in _FORMATS.items()}
+            _summary(book.add_worksheet("summary"), results, formats)
             _about(book.add_worksheet("about"), results, formats)
             for name, table in tables:
                 for start in range(0, max(len(table), 1), _MOST_ROWS):
@@ -75,14 +82,39 @@ def _sheet_name(name: str, book: xlsxwriter.Workbook) -> str:
     return next(option for option in options if option.lower() not in used)
 
 
+def _summary(sheet: Any, results: Results, formats: Mapping[str, Any]) -> None:
+    table = plain_table(results)
+    widths = [_width(name, column.tolist()) for name, column in table.items()]
+    widths += [_PROSE_LETTERS - sum(widths)] * (sum(widths) < _PROSE_LETTERS)
+    sheet.hide_gridlines(2)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    for at, width in enumerate(widths):
+        sheet.set_column(at, at, width)
+    lines = [
+        (results.title, "title"),
+        *((text, "wrapped") for text in (byline(results), SIMULATED * results.simulated) if text),
+        *((text, "wrapped") for text in headline(results)),
+        (LIMITS, "bold"),
+        *((f"{n}. {text}", "wrapped") for n, text in enumerate(limits.of_river(results), 1)),
+        (which_to_use(results), "bold"),
+    ]
+    for row, (text, look) in enumerate(lines):
+        # Excel does not fit the height of merged cells to their text.
+        height = _LINE_PT * math.ceil(len(text) / sum(widths) or 1) + 9 * (look != "wrapped")
+        sheet.set_row(row, height)
+        sheet.merge_range(row, 0, row, len(widths) - 1, "", formats[look])
+        sheet.write_string(row, 0, _as_text(text), formats[look])
+    _cells(sheet, table, len(lines) + 1, formats)
+
+
 def _about(sheet: Any, results: Results, formats: Mapping[str, Any]) -> None:
     warnings = sum(note.level == "warning" for note in results.notes)
     lines = [
         *([SIMULATED] if results.simulated else []),
-        *headline(results),
-        "",
+        which_to_use(results),
         *(["There are warnings: read the notes sheet."] if warnings else []),
-        "Each sheet is one table. Areas are in hectares (_ha) and lengths in metres (_m).",
+        "Each later sheet is one table. Areas are in hectares (_ha) and lengths in metres (_m).",
         "Cells hold more digits than the data justify. The report rounds them for quoting.",
         '"unbounded" means that the data set no limit; an empty cell, that there is no value.',
         f"Made with habsuit {results.versions['habsuit']}, seed {results.seed}.",
@@ -99,11 +131,19 @@ def _fill(sheet: Any, table: pd.DataFrame, formats: Mapping[str, Any]) -> None:
     if table.size:
         sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
     for at, (name, column) in enumerate(table.items()):
-        values = column.tolist()
-        longest = max((len(value) for value in values if isinstance(value, str)), default=0)
-        sheet.set_column(at, at, min(max(longest + 2, len(str(name)) + 4, 12), 100))
-        sheet.write_string(0, at, str(name), formats["heading"])
-        for row, value in enumerate(values, 1):
+        sheet.set_column(at, at, _width(name, column.tolist()))
+    _cells(sheet, table, 0, formats)
+
+
+def _width(heading: object, values: list[Any]) -> int:
+    longest = max((len(value) for value in values if isinstance(value, str)), default=0)
+    return min(max(longest + 2, len(str(heading)) + 4, 12), 100)
+
+
+def _cells(sheet: Any, table: pd.DataFrame, top: int, formats: Mapping[str, Any]) -> None:
+    for at, (name, column) in enumerate(table.items()):
+        sheet.write_string(top, at, str(name), formats["heading"])
+        for row, value in enumerate(column.tolist(), top + 1):
             _write(sheet, row, at, value, formats)
 
 
@@ -122,7 +162,10 @@ def _write(sheet: Any, row: int, at: int, value: Any, formats: Mapping[str, Any]
     elif isinstance(value, dt.date):
         sheet.write_datetime(row, at, pd.Timestamp(value).tz_localize(None), formats["date"])
     else:
-        text = str(value)
-        if text.startswith("<r>") and text.endswith("</r>"):
-            text += " "  # XlsxWriter would pass it on as XML
+        text = _as_text(str(value))
         sheet.write_string(row, at, text, formats["wrapped"] if len(text) > 98 else None)
+
+
+def _as_text(text: str) -> str:
+    """XlsxWriter would pass text between these tags on as XML."""
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text

@@ -12,6 +12,20 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+class Link(str):
+    """A cell of a table that leads to a web page, where the medium allows."""
+
+    url: str
+
+    @classmethod
+    def to_map(cls, latitude: float, longitude: float) -> Link:
+        """A position, with a plain minus so that it can be pasted, that opens on a web map."""
+        north, east = f"{latitude:.5f}", f"{longitude:.5f}"
+        link = cls(f"{north}, {east}")
+        link.url = f"https://www.openstreetmap.org/?mlat={north}&mlon={east}#map=16/{north}/{east}"
+        return link
+
+
 @dataclass(frozen=True)
 class Heading:
     """A heading inside a section."""

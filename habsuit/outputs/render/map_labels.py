@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,13 +31,16 @@ class Label:
     is_crowded: bool = False  # there is room for it only when zoomed in
 
 
-def place_labels(waters: Mapping[str, Geometry], others: Geometries, frame: Frame) -> list[Label]:
+def place_labels(
+    waters: Mapping[str, Geometry], others: Geometries, frame: Frame, marks: Sequence[Geometry] = ()
+) -> list[Label]:
     """Give each name the nearest free place. Small tributaries have fewest, so choose first."""
     shapes = shapely.simplify(shapely.transform(list(waters.values()), frame.dots), 0.7)
     names, tree = list(waters), shapely.STRtree(shapes)
     main_stem = shapely.GeometryCollection(list(shapely.transform(others, frame.dots)))
     shapely.prepare(main_stem := main_stem.simplify(1, preserve_topology=False))
-    taken = [  # by the scale bar, north arrow and zoom buttons
+    taken = [  # by other marks, the scale bar, north arrow and zoom buttons
+        *marks,
         shapely.box(0, frame.height - 46, 215, frame.height),
         shapely.box(WIDTH - 60, 0, WIDTH, 66),
         shapely.box(0, 0, 54, 125),

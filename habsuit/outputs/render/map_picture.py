@@ -13,15 +13,17 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch, Polygon
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
+from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Transform
 
 from habsuit.outputs.render.figures import WIDTH_IN
 from habsuit.outputs.render.map_frame import WIDTH, Frame
 from habsuit.outputs.render.map_labels import SIZE, Label
-from habsuit.outputs.render.map_scene import MapLayer, Scene
+from habsuit.outputs.render.map_scene import PIN_RADIUS, MapLayer, Pin, Scene
 from habsuit.outputs.render.palette import COLOURS
 
 _DOT_PT = 72 * WIDTH_IN / WIDTH
+_SMALL_PT = 11.5 * _DOT_PT
 _GAP = 8
 _INK = COLOURS["ink"]
 
@@ -31,7 +33,7 @@ def draw_map(*scenes: Scene) -> Figure:
 
     Several scenes of the same layers are set one below another.
     """
-    labels = [layer.label for layer in scenes[0].layers if layer.is_shown]
+    labels = [layer.label for layer in scenes[0].layers if layer.is_shown and layer.has_key]
     columns = max(1, int(WIDTH / (52 + 8.2 * max(map(len, labels)))))  # a key, and its letters
     rows = math.ceil(len(labels) / columns)
     columns, legend_height = math.ceil(len(labels) / rows), 28 + 23 * rows
@@ -61,14 +63,23 @@ def _draw_scene(axes: Axes, scene: Scene) -> list[Artist]:
     west, south, east, north = frame.bounds
     axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[])
     axes.spines[:].set_visible(False)
-    keys = [_draw_layer(axes, layer, frame.dot_m / 5) for layer in scene.layers if layer.is_shown]
+    shown = [layer for layer in scene.layers if layer.is_shown]
+    keys = [_draw_layer(axes, layer, frame.dot_m / 5) for layer in shown]
     dots = Affine2D().scale(1 / WIDTH, -1 / frame.height).translate(0, 1) + axes.transAxes
     for label in scene.labels:
         if not label.is_crowded:
             _name(axes, label, dots)
+    for tick in scene.ticks:
+        _text(axes, *tick.middle, tick.text, dots).set(color=COLOURS["muted"], size=_SMALL_PT)
+    for pin in scene.pins:
+        _pin(axes, pin, dots)
+    if scene.backdrop:
+        axes.imshow(scene.backdrop.pixels(), extent=(west, east, south, north), aspect="auto")
+        credit = _text(axes, WIDTH - 6, frame.height - 4, scene.backdrop.credit, dots)
+        credit.set(ha="right", va="bottom", size=_SMALL_PT)
     _scale_bar(axes, frame, dots)
     _north_arrow(axes, scene.north_degrees, dots)
-    return keys
+    return [key for key, layer in zip(keys, shown, strict=True) if layer.has_key]
 
 
 def _draw_layer(axes: Axes, layer: MapLayer, tolerance_m: float) -> Artist:
@@ -93,8 +104,8 @@ def _draw_layer(axes: Axes, layer: MapLayer, tolerance_m: float) -> Artist:
     return Patch(fc=fill, ec=style.line, lw=width / 2)
 
 
-def _text(axes: Axes, x: float, y: float, text: str, dots: Transform) -> None:
-    axes.text(
+def _text(axes: Axes, x: float, y: float, text: str, dots: Transform) -> Text:
+    return axes.text(
         x,
         y,
         text,
@@ -105,6 +116,15 @@ def _text(axes: Axes, x: float, y: float, text: str, dots: Transform) -> None:
         parse_math=False,
         path_effects=[withStroke(linewidth=1.8, foreground=COLOURS["land"])],
     )
+
+
+def _pin(axes: Axes, pin: Pin, dots: Transform) -> None:
+    """Each lies wholly over those before it."""
+    x, y = pin.at
+    look: dict[str, Any] = {"marker": "o", "ms": 2 * PIN_RADIUS * _DOT_PT, "mec": "w", "mew": 0.7}
+    axes.add_artist(Line2D([x], [y], color=COLOURS["site"], transform=dots, zorder=3, **look))
+    number = _text(axes, x, y, str(pin.rank), dots)
+    number.set(color="w", weight="bold", size=_SMALL_PT, path_effects=[])
 
 
 def _name(axes: Axes, label: Label, dots: Transform) -> None:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
+from habsuit.outputs.render.blocks import Link
+from habsuit.outputs.render.graticule import Tick, graticule
 from habsuit.outputs.render.map_frame import TALLEST_RIVER, TALLEST_TRIBUTARY, Frame
+from habsuit.outputs.render.map_images import Backdrop
 from habsuit.outputs.render.map_labels import Label, place_labels
 from habsuit.outputs.render.palette import (
     COLOURS,
@@ -21,6 +24,8 @@ from habsuit.outputs.render.palette import (
 from habsuit.planar import parts_of
 from habsuit.result_names import Layers
 from habsuit.units import Floats, Geometries
+
+PIN_RADIUS = 10  # dots
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,7 @@ class MapLayer:
     style: Style
     shapes: Geometries
     is_shown: bool = True
+    has_key: bool = True  # in a picture's legend
 
     def paths(self, tolerance_m: float) -> list[Floats]:
         """The coordinates of each ring, line or point, without detail finer than a tolerance."""
@@ -62,15 +68,27 @@ class MapLayer:
 
 
 @dataclass(frozen=True)
+class Pin:
+    """A numbered site to fish, in dots."""
+
+    rank: int
+    at: tuple[float, float]
+    position: Link
+
+
+@dataclass(frozen=True)
 class Scene:
     frame: Frame
     layers: Sequence[MapLayer]  # from the bottom up
     labels: Sequence[Label]
     north_degrees: float
+    ticks: Sequence[Tick] = ()
+    pins: Sequence[Pin] = ()  # from the bottom up
+    backdrop: Backdrop | None = None
 
 
-def river_scene(layers: Layers) -> Scene:
-    """Every tributary, named. Catches are there to be switched on."""
+def river_scene(layers: Layers, backdrop: bytes | None = None, pins: int = 0) -> Scene:
+    """Every tributary, named, and the first sites numbered. Catches can be switched on."""
     waters = layers["tributaries"]
     frame = Frame.around(waters.total_bounds, TALLEST_RIVER)
     shown = [
@@ -78,12 +96,15 @@ def river_scene(layers: Layers) -> Scene:
         *_habitat(layers, criterion_styles(layers), is_close=False),
         *_survey(layers, is_close=False),
     ]
+    scene = _scene(frame, shown, waters, backdrop, _pins(layers, frame, pins))
+    taken = [tick.box for tick in scene.ticks]
+    taken += [shapely.Point(pin.at).buffer(PIN_RADIUS, quad_segs=2) for pin in scene.pins]
     named = dict(zip(waters["tributary"], waters.geometry, strict=True))
-    labels = place_labels(named, _shapes(layers, "other_water"), frame)
-    return _scene(frame, shown, labels, waters)
+    labels = place_labels(named, _shapes(layers, "other_water"), frame, taken)
+    return replace(scene, labels=labels)
 
 
-def tributary_scene(layers: Layers, name: str) -> Scene:
+def tributary_scene(layers: Layers, name: str, backdrop: bytes | None = None) -> Scene:
     """One tributary, with all that is known of it."""
     own = {
         key: layer[layer["tributary"] == name]
@@ -99,7 +120,7 @@ def tributary_scene(layers: Layers, name: str) -> Scene:
         *_habitat(own, criterion_styles(layers), is_close=True),
         *_survey(own, is_close=True),
     ]
-    return _scene(frame, shown, [], waters)
+    return _scene(frame, shown, waters, backdrop, _pins(own, frame))
 
 
 def criterion_styles(layers: Layers) -> dict[str, tuple[str, str]]:
@@ -123,10 +144,34 @@ def criterion_styles(layers: Layers) -> dict[str, tuple[str, str]]:
 
 
 def _scene(
-    frame: Frame, layers: list[MapLayer], labels: list[Label], waters: gpd.GeoDataFrame
+    frame: Frame,
+    layers: list[MapLayer],
+    waters: gpd.GeoDataFrame,
+    backdrop: bytes | None,
+    pins: list[Pin],
 ) -> Scene:
-    present = [layer for layer in layers if len(layer.shapes)]
-    return Scene(frame, present, labels, frame.north_degrees(waters.crs))
+    lines, ticks = graticule(frame, waters.crs)
+    faint = Style(line=COLOURS["graticule"], width=0.6)
+    grid = MapLayer("graticule", "Latitude and longitude", "line", faint, lines, has_key=False)
+    other_water, *rest = layers
+    if backdrop:  # which shows through the water that was not studied
+        other_water = replace(other_water, style=replace(other_water.style, opacity=0.45))
+    present = [layer for layer in (other_water, grid, *rest) if len(layer.shapes)]
+    image = Backdrop(backdrop, frame) if backdrop else None
+    return Scene(frame, present, [], frame.north_degrees(waters.crs), ticks, pins, image)
+
+
+def _pins(layers: Layers, frame: Frame, most: int | None = None) -> list[Pin]:
+    if "priority_sites" not in layers:
+        return []
+    return [
+        Pin(
+            int(site["rank"]),
+            tuple(frame.dots(shapely.get_coordinates(site["geometry"]))[0]),
+            Link.to_map(site["latitude"], site["longitude"]),
+        )
+        for site in reversed(layers["priority_sites"].iloc[:most].to_dict("records"))
+    ]
 
 
 def _shapes(layers: Layers, name: str) -> Geometries:
@@ -172,6 +217,8 @@ def _survey(layers: Layers, is_close: bool) -> Iterator[MapLayer]:
         yield MapLayer("captures", "Capture", "point", dot, points[caught].to_numpy(), is_close)
     if "hot_spot_clusters" in layers:
         yield from _hot_spots(layers["hot_spot_clusters"], is_close)
+    site = Style(COLOURS["site"], "#ffffff", 6.0)
+    yield MapLayer("priority", "Site to fish", "point", site, _shapes(layers, "priority_sites"))
 
 
 def _limits(layers: Layers) -> Geometries:

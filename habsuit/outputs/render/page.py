@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from habsuit.outputs.render.blocks import Picture, Section
-from habsuit.outputs.render.map_scene import Scene
+
+if TYPE_CHECKING:
+    from habsuit.outputs.render.map_scene import Scene
 
 SIMULATED = "Simulated data. This is not a real river or real fish."
+LIMITS, TECHNICAL = "What most limits trust in this", "Technical part"
 
 
 @dataclass(frozen=True)
@@ -27,19 +31,26 @@ class Map(Picture):
 
 @dataclass(frozen=True)
 class Page:
-    """The summary, or the report of one ``tributary``."""
+    """The summary, or the report of one ``tributary``.
+
+    The summary's ``brief`` follows its answer. In print, the first of those sections ends the
+    first page, and the rest share the second with the ``limits``.
+    """
 
     title: str
     subtitle: str
+    byline: str
     key_figures: Sequence[KeyFigure]
     answer: Sequence[str]
-    warnings: Sequence[str]
+    limits: Sequence[str]
     sections: Sequence[Section]
+    brief: Sequence[Section] = ()
     tributary: str | None = None
 
     @property
     def pictures(self) -> list[Picture]:
-        return [b for section in self.sections for b in section.blocks if isinstance(b, Picture)]
+        blocks = (block for part in (*self.brief, *self.sections) for block in part.blocks)
+        return [block for block in blocks if isinstance(block, Picture)]
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,8 @@ COLOURS = {
     "excluded": "#8c8c8c",
     "hot_spot": "#c22d00",
     "capture": "#111111",
+    "site": "#4b2991",
+    "graticule": "#b4bcc0",
     "ink": "#1c2b33",
     "muted": "#55666f",
     "rule": "#d5dde1",

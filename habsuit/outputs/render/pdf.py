@@ -21,12 +21,13 @@ from habsuit.outputs.render.blocks import (
     Section,
     Table,
 )
-from habsuit.outputs.render.page import SIMULATED, KeyFigure, Page, Report
+from habsuit.outputs.render.page import LIMITS, SIMULATED, TECHNICAL, KeyFigure, Page, Report
 from habsuit.outputs.render.pdf_tables import grids
 
 _HEIGHT = look.PAGE[1] - 2 * look.MARGIN
 _TALLEST_PICTURE = _HEIGHT - 90  # with room for a heading and a caption
 _SMALLEST_SCALE = 0.74  # keeps the smallest lettering above 5 points
+_SMALLEST_FIRST_MAP = 0.4
 _SHORT_TABLE = 14  # rows; it is kept on one page
 Flowables = Iterator[platypus.Flowable]
 
@@ -56,20 +57,42 @@ def _page(page: Page, report: Report) -> Flowables:
     anchor = "_summary" if page.tributary is None else report.stems[page.tributary]
     yield look.text(page.subtitle, look.style(9, textColor=look.MUTED))
     yield _marked(look.text(page.title, look.TITLE), page.title, anchor, 0)
+    if page.byline:
+        yield look.text(page.byline, look.style(9, textColor=look.MUTED, spaceAfter=8))
     if report.simulated:
         yield _panel([look.text(SIMULATED, look.style(8.5, fontName=look.BOLD))], "#fdeeb8")
     yield _key_figures(page.key_figures)
-    if page.answer:
-        yield look.text(" ".join(page.answer), look.style(9.8, spaceAfter=8))
-    if page.warnings:
-        title = look.text("Before you use these numbers", look.style(8.8, fontName=look.BOLD))
-        small = look.style(8.2, leftIndent=11, bulletFontSize=8.2)
-        yield _panel([title, *(look.text(text, small, "•") for text in page.warnings)], "#fff9ec")
+    yield from (look.text(line, look.style(9.5, spaceAfter=3)) for line in page.answer)
+    yield platypus.Spacer(0, 5)
+    yield from _brief(page, report) if page.brief else [_limits(page)]
     for number, section in enumerate(page.sections):
         title = look.text(section.title, look.SECTION)
         if page.tributary is None:
             _marked(title, section.title, f"{anchor}.{number}", 1)
         yield from _section(title, section, report)
+
+
+def _brief(page: Page, report: Report) -> Flowables:
+    """The map, shrunk to end the first page, and a second page shrunk to hold all the rest."""
+    first, *rest = page.brief
+    for block in first.blocks:
+        yield _Fitted(list(_block(block, report)), _SMALLEST_FIRST_MAP)
+    second = []
+    for section in rest:
+        second.append(look.text(section.title, look.SECTION))
+        second += [flowable for block in section.blocks for flowable in _block(block, report)]
+    yield platypus.PageBreak()
+    whole = platypus.KeepInFrame(look.WIDTH, _HEIGHT, [*second, _limits(page)], hAlign="CENTER")
+    yield _marked(whole, rest[0].title, "_brief", 1)
+    yield platypus.PageBreak()
+    yield look.text(TECHNICAL, look.TITLE)
+
+
+def _limits(page: Page) -> platypus.Table:
+    title = look.text(LIMITS, look.style(9.5, fontName=look.BOLD))
+    item = look.style(8.8, leftIndent=13, bulletFontSize=8.8)
+    items = [look.text(text, item, f"{rank}.") for rank, text in enumerate(page.limits, 1)]
+    return _panel([title, *items], "#fff9ec")
 
 
 def _section(title: platypus.Flowable, section: Section, report: Report) -> Flowables:
@@ -116,8 +139,9 @@ def _block(block: Block, report: Report) -> Flowables:
 class _Fitted(platypus.Flowable):  # type: ignore[misc]
     """A picture with its heading and caption, shrunk a little if that saves turning the page."""
 
-    def __init__(self, parts: Sequence[platypus.Flowable]) -> None:
+    def __init__(self, parts: Sequence[platypus.Flowable], least: float = _SMALLEST_SCALE) -> None:
         super().__init__()
+        self.least = least
         self.parts, self.spaceBefore, self.spaceAfter = parts, parts[0].getSpaceBefore(), 8
         self.image = parts[-2]
         self.full = self.image.drawWidth, self.image.drawHeight
@@ -125,7 +149,7 @@ class _Fitted(platypus.Flowable):  # type: ignore[misc]
     def wrap(self, width: float, room: float) -> tuple[float, float]:
         words = sum(part.wrap(width, room)[1] + 4 for part in self.parts if part is not self.image)
         scale = min(1, (room - words - 5) / self.full[1])
-        scale = scale if scale >= _SMALLEST_SCALE else 1
+        scale = scale if scale >= self.least else 1
         self.image.drawWidth, self.image.drawHeight = (side * scale for side in self.full)
         self.height = words + self.image.drawHeight + 4
         return width, self.height
@@ -143,7 +167,7 @@ def _key_figures(figures: Sequence[KeyFigure]) -> platypus.Table:
     cells = [
         [
             look.text(figure.label, look.style(8, fontName=look.BOLD, textColor=look.MUTED)),
-            look.text(figure.value, look.style(17, fontName=look.BOLD, textColor=look.DEEP)),
+            look.text(figure.value, look.style(16, fontName=look.BOLD, textColor=look.DEEP)),
             look.text(figure.detail, look.style(7.8, textColor=look.MUTED)),
         ]
         for figure in figures

@@ -48,7 +48,7 @@ def caption(words: str, look: ParagraphStyle) -> Paragraph:
     return Paragraph(f"<b>{escape(number, quote=False)}.</b> {escape(rest, quote=False)}", look)
 
 
-TITLE = style(20, fontName=BOLD, textColor=DEEP, leading=25, spaceAfter=8)
+TITLE = style(20, fontName=BOLD, textColor=DEEP, leading=25, spaceAfter=4)
 SECTION = style(12.5, fontName=BOLD, textColor=DEEP, spaceBefore=14, spaceAfter=5)
 HEADING = style(9.5, fontName=BOLD, textColor=DEEP, spaceBefore=8, spaceAfter=3)
 BODY = style(8.8, spaceAfter=6, allowWidows=0)

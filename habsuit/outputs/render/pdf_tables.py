@@ -12,7 +12,7 @@ from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from habsuit.outputs.render import pdf_style as look
-from habsuit.outputs.render.blocks import Table
+from habsuit.outputs.render.blocks import Link, Table
 from habsuit.units import Floats
 
 _SIZES = (7.8, 7.2, 6.6)
@@ -85,11 +85,15 @@ def _grid(
     def content(number: int, at: int) -> Any:
         cell, font = cells[number][at], _font(number, len(cells), table)
         is_link = at == 0 and 0 < number <= len(table.tributaries)
-        if not is_link and stringWidth(cell, font, size) <= widths[at] - 2 * _PAD:
+        source = table.rows[number - 1][at] if 0 < number <= len(table.rows) else None
+        url = source.url if isinstance(source, Link) else None
+        if not (is_link or url) and stringWidth(cell, font, size) <= widths[at] - 2 * _PAD:
             return cell  # far quicker to set than a paragraph
         markup = escape(cell, quote=False)
         if is_link:
             markup = f'<a href="#{anchors[table.tributaries[number - 1]]}">{markup}</a>'
+        elif url:
+            markup = f'<a href="{escape(url)}" color="#00639b">{markup}</a>'
         side = TA_LEFT if at < table.text_columns else TA_RIGHT
         style = look.style(size, fontName=font, alignment=side, leading=size * 1.25)
         return platypus.Paragraph(markup, style)

@@ -10,8 +10,9 @@ import jinja2
 from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.render.map_frame import WIDTH
 from habsuit.outputs.render.map_labels import SIZE
+from habsuit.outputs.render.map_scene import PIN_RADIUS
 from habsuit.outputs.render.map_svg import svg_map
-from habsuit.outputs.render.page import SIMULATED, Report
+from habsuit.outputs.render.page import LIMITS, SIMULATED, TECHNICAL, Report
 from habsuit.outputs.render.palette import COLOURS
 
 _LETTERS_A_LINE = 118  # of a printed table, at full size
@@ -35,6 +36,7 @@ def web_pages(report: Report) -> Iterator[tuple[str, str]]:
     }
     template = templates.get_template("report.html")
     shared = {"colours": COLOURS, "width": WIDTH, "label_size": SIZE, "simulated": SIMULATED}
+    shared |= {"limits": LIMITS, "technical": TECHNICAL, "pin_radius": PIN_RADIUS}
     yield "report.html", template.render(shared, report=report, page=report.summary, root="")
     for page, stem in zip(report.tributaries, report.stems.values(), strict=True):
         yield (

@@ -1,24 +1,54 @@
-"""The few large numbers at the top of a report."""
+"""The answer: in sentences for the terminal, QGIS and the reports, and as a few large numbers."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from habsuit.control.priority import HABITAT, HOT_SPOT, MODEL
 from habsuit.outputs.render.page import KeyFigure
 from habsuit.outputs.results import Results
+from habsuit.outputs.sections import trend
+from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria
+from habsuit.outputs.sections.quoted import Quoted, assumption_lines
 from habsuit.result_names import Row
-from habsuit.wording import area, density, fish, interval, kilometres, percent, rounded
+from habsuit.wording import area, counted, kilometres, listed, number, percent, rounded
+
+_SITE_KINDS = {
+    HOT_SPOT: "a hot spot of catches",
+    MODEL: "a site chosen by the probability model",
+    HABITAT: "a site chosen by its habitat alone",
+}
+
+
+def headline(results: Results) -> list[str]:
+    """How many, whether rising, how much habitat, and where to go first."""
+    totals, lines = results.totals, []
+    if failed := totals.get("failed"):
+        lines.append(f"INCOMPLETE: these totals lack {listed(failed)}, which failed.")
+    if quoted := Quoted.of(totals, totals.get("per")):
+        lines += [*quoted.lines(_noun(results)), *assumption_lines(totals)]
+        if "growth" in totals:
+            lines.append(trend.growth_sentence(totals, results.tables["stream_estimates"]))
+        return [*lines, _habitat_line(results), *_first_site(results)]
+    lines += [*_catch_line(results), _habitat_line(results), *_first_site(results)]
+    return [*lines, "These data give no total number of fish."]
 
 
 def of_river(results: Results) -> list[KeyFigure]:
     totals = results.totals
-    figures = [*_fish(totals), _habitat(totals)]
+    figures = [_habitat(results, totals)]
+    if quoted := Quoted.of(totals, totals.get("per")):
+        figures = [_fish(results, quoted), _trend(totals), *figures]
+    elif "occurrence" in totals:
+        found = totals["occurrence"]
+        figures.insert(0, KeyFigure("Fish caught", number(found["captures"], 0), _where(found)))
     if totals.get("complete", True):
         return figures
-    return [KeyFigure(f"{f.label} (incomplete)", f.value, f.detail) for f in figures]
+    return [replace(figure, label=f"{figure.label} (incomplete)") for figure in figures]
 
 
 def of_tributary(results: Results, name: str) -> list[KeyFigure]:
@@ -26,7 +56,15 @@ def of_tributary(results: Results, name: str) -> list[KeyFigure]:
     has_mouth = name in set(results.layers.get("mouths", {}).get("tributary", ()))
     measured = "from the mouth, by water" if has_mouth else "from end to end, by water"
     length = KeyFigure("Length", f"{kilometres(row['length_m'])} km", measured)
-    return [*_fish(row), _habitat(row), length][:3]
+    quoted = Quoted.of(row, results.totals.get("per"))
+    return [*([_fish(results, quoted)] if quoted else []), _habitat(results, row), length]
+
+
+def tributary_lines(results: Results, name: str) -> list[str]:
+    """What must stand beside one tributary's figure."""
+    if not (quoted := Quoted.of(row_of(results, name), results.totals.get("per"))):
+        return []
+    return [*quoted.lines(_noun(results)), *assumption_lines(results.totals)]
 
 
 def row_of(results: Results, name: str) -> dict[str, Any]:
@@ -34,28 +72,69 @@ def row_of(results: Results, name: str) -> dict[str, Any]:
     return table[table["tributary"] == name].to_dict("records")[0]
 
 
-def _fish(row: Row) -> Iterator[KeyFigure]:
-    low, high, published = row.get("pooled_low"), row.get("pooled_high"), row.get("population")
-    if pd.notna(low) and low != high:
-        best = row["pooled"]
-        if pd.notna(best) and best < float("inf"):
-            yield KeyFigure("Fish", fish(best), f"95% interval {interval(low, high)}")
-        else:
-            yield KeyFigure("Fish", f"At least {fish(low)}", "the data set no upper limit")
-        if pd.notna(published) and published != best:
-            yield KeyFigure("Fish by the paper's method", fish(published), "Love et al. (2015)")
-    elif pd.notna(published):
-        detail = "no interval"
-        if row["suitable_ha"]:
-            detail = f"{density(published / row['suitable_ha'])} per suitable ha; {detail}"
-        yield KeyFigure("Fish", fish(published), detail)
+def _noun(results: Results) -> str:
+    """Only a log of captures is known to have been cut at the adult length."""
+    from_log = bool({"periods", "stream_estimates"} & set(results.tables))
+    is_adults = from_log and "periods" not in results.inputs and results.settings["adult_length_mm"]
+    return "adult fish" if is_adults else "fish"
 
 
-def _quoted(hectares: float) -> str:
+def _fish(results: Results, quoted: Quoted) -> KeyFigure:
+    return KeyFigure(_noun(results).capitalize(), quoted.figure, quoted.detail)
+
+
+def _trend(totals: Row) -> KeyFigure:
+    if pd.isna(totals.get("growth")):
+        return KeyFigure("Trend", "Not known", "these data cannot show it")
+    low, high = totals["growth_low"], totals["growth_high"]
+    verdict = "Rising" if low > 1 else "Falling" if high < 1 else "Unclear"
+    return KeyFigure("Trend", verdict, f"{trend.change_limits(totals)} a year")
+
+
+def _hectares(hectares: float) -> str:
     return area(hectares) if hectares < 100 else rounded(hectares)
 
 
-def _habitat(row: Row) -> KeyFigure:
+def _habitat(results: Results, row: Row) -> KeyFigure:
     suitable, water = row["suitable_ha"], row["water_ha"]
-    detail = f"{percent(suitable / water)} of {_quoted(water)} ha of water"
-    return KeyFigure("Suitable habitat", f"{_quoted(suitable)} ha", detail)
+    detail = f"{percent(suitable / water)} of {_hectares(water)} ha of water"
+    borrowed = borrowed_criteria(results)
+    detail += f", {borrowed}" if borrowed else ""
+    return KeyFigure("Suitable habitat", f"{_hectares(suitable)} ha", detail)
+
+
+def _habitat_line(results: Results) -> str:
+    totals, names = results.totals, results.tables["tributaries"]["tributary"]
+    kind = ("tributary", "tributaries")
+    kind = kind if "mouths" in results.layers else ("water body", "water bodies")
+    suitable, water = totals["suitable_ha"], totals["water_ha"]
+    borrowed = borrowed_criteria(results)
+    return (
+        f"{_hectares(suitable)} of {_hectares(water)} ha ({percent(suitable / water)}) are "
+        f"suitable habitat, in {counted(len(names), *kind) if len(names) > 1 else names.iloc[0]}"
+        f"{f', {borrowed}' if borrowed else ''}."
+    )
+
+
+def _where(found: Row) -> str:
+    if found["absences_from"] == "zeros":
+        return f"at {found['presences']:,} of {found['presences'] + found['absences']:,} sites"
+    return f"at {counted(found['presences'], 'site')}"
+
+
+def _catch_line(results: Results) -> Iterator[str]:
+    if found := results.totals.get("occurrence"):
+        caught = f"{number(found['captures'], 0)} {results.species or 'fish'}"
+        yield f"The surveys caught {caught}, {_where(found)}."
+    if estimate := results.totals.get("markrecap", {}).get("estimate"):
+        first, *rest = Quoted(estimate["n"], estimate["low"], estimate["high"]).lines("fish")
+        yield " ".join([f"Where fish were tagged: {first[0].lower()}{first[1:]}", *rest])
+
+
+def _first_site(results: Results) -> Iterator[str]:
+    if "priority_sites" in results.tables:
+        site = results.tables["priority_sites"].iloc[0]
+        yield (
+            f"Go first to {site['tributary']}, at {site['latitude']:.5f}, "
+            f"{site['longitude']:.5f}: {_SITE_KINDS[site['basis']]}."
+        )

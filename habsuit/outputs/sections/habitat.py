@@ -19,6 +19,7 @@ from habsuit.outputs.render.blocks import (
 from habsuit.outputs.render.charts import habitat_chart
 from habsuit.outputs.render.palette import criterion_label
 from habsuit.outputs.results import Results
+from habsuit.outputs.sections.borrowed_criteria import PUBLISHED
 from habsuit.outputs.sections.overview import most_shown
 from habsuit.outputs.sections.record import file_name
 from habsuit.result_names import Row
@@ -29,7 +30,6 @@ LOVE_2015 = (
     "habitat and population size of the invasive northern snakehead. Journal of Fish and Wildlife "
     "Management 6(1):145–157. doi:10.3996/102014-JFWM-075"
 )
-_PUBLISHED = {"sav_edge_m": 5.0, "nearshore_below": 0.3, "upstream_from": 0.85}
 
 
 def sections(results: Results) -> list[Section | Omitted]:
@@ -115,7 +115,7 @@ def methods(results: Results) -> list[Section]:
         else "Water cut off on the map, as by a bridge, counts in the area but has no upstream "
         "index."
     )
-    is_published = not used["custom"] and all(used[k] == v for k, v in _PUBLISHED.items())
+    is_published = not used["custom"] and all(used[k] == v for k, v in PUBLISHED.items())
     source = (
         "The criteria are those that Love et al. (2015) derived for adult northern snakehead in "
         "tidal creeks of the Potomac River."

@@ -6,10 +6,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from matplotlib.figure import Figure
+
 from habsuit.occurrence.seasons import ALL
+from habsuit.outputs.files.images import BACKDROP
 from habsuit.outputs.render import hot_spot_maps as maps
 from habsuit.outputs.render import occurrence_charts as charts
 from habsuit.outputs.render.blocks import Block, Bullets, Omitted, Paragraph, Picture, Section
+from habsuit.outputs.render.map_scene import river_scene, tributary_scene
+from habsuit.outputs.render.probability_map import probability_map
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections import probit_tables as models
 from habsuit.outputs.sections import site_tables as places
@@ -66,9 +71,11 @@ def tributary_blocks(results: Results, name: str) -> list[Block]:
     if name not in set(sites["tributary"]):
         return []
     confidence = results.settings["occurrence"]["hot_spots"]["confidence"]
+    has_own_map = "probability" in results.tables and results.totals["tributaries"] > 1
     return [
         places.sites_table(sites[sites["tributary"] == name]),
         places.hot_spots_table(hot[hot["tributary"] == name], confidence),
+        *(_probability(results, name) if has_own_map else ()),
     ]
 
 
@@ -164,11 +171,35 @@ def _validation(results: Results) -> Iterator[Block]:
         f"Moran's I of the residuals is {number(moran['i'])} (P {p_value(moran['p'])}). {verdict}"
     )
     if "probability" in results.tables:
+        yield from _probability(results)
         yield Paragraph(
             "The folder probability holds a map of the model's predictions for each tributary, in "
             f"{found['probability_cell_m']:g} m cells. Its second band marks the cells that lie "
             f"outside the surveyed range of some predictor: {percent(found['outside_share'])}."
         )
+
+
+def _probability(results: Results, name: str | None = None) -> Iterator[Picture]:
+    """The map of the river or of one tributary, if its rasters are still in the folder."""
+    table = results.tables["probability"]
+    table = table if name is None else table[table["tributary"] == name]
+    if not (rasters := [results.images[file] for file in table["file"] if file in results.images]):
+        return
+    caption = "The probability that a sample catches the species, by the model."
+    if results.totals["occurrence"]["absences_from"] == "tracks":
+        caption = "The model's probability of presence. It ranks places, and is not a catch rate."
+    if table["outside_share"].any():
+        caption += " Grey water lies outside the conditions that were surveyed."
+    if results.totals.get("priority", {}).get("model_passed") is False:
+        caption += " The model predicted new places too poorly to choose sites by."
+    layers, backdrop = results.layers, results.images.get(BACKDROP)
+
+    def draw() -> Figure:
+        if name is None:
+            return probability_map(river_scene(layers, backdrop), rasters)
+        return probability_map(tributary_scene(layers, name, backdrop), rasters)
+
+    yield Picture("probability", caption, draw, table)
 
 
 def _criteria(results: Results) -> Iterator[Block]:

@@ -4,23 +4,30 @@ from __future__ import annotations
 
 from functools import partial
 
-from habsuit.outputs.render.blocks import Block, Picture, Section
+from habsuit.outputs.files.images import BACKDROP
+from habsuit.outputs.render.blocks import Block, Paragraph, Picture, Section
 from habsuit.outputs.render.charts import MOST_BARS, population_chart
 from habsuit.outputs.render.map_picture import draw_map
 from habsuit.outputs.render.map_scene import river_scene
 from habsuit.outputs.render.page import Map
 from habsuit.outputs.results import Results
-from habsuit.outputs.sections.summary import tributary_table
+from habsuit.outputs.sections.summary import paper_lines, tributary_table
 from habsuit.wording import counted
+
+FIRST_SITES = 5  # are numbered on the river's map, and listed on the second page
 
 
 def sections(results: Results) -> list[Section]:
-    return [Section("Map", [river_map(results)]), Section("Tributaries", _tributaries(results))]
+    return [Section("Tributaries", _tributaries(results))]
 
 
 def river_map(results: Results) -> Map:
-    scene = river_scene(results.layers)
-    caption = "Suitable habitat in each tributary, coloured by the criterion it meets."
+    scene = river_scene(results.layers, results.images.get(BACKDROP), FIRST_SITES)
+    caption = "Suitable habitat, coloured by the criterion it meets."
+    if any(layer.key == "criterion-sav_edge" for layer in scene.layers):
+        caption += " SAV is submerged vegetation."
+    if scene.pins:
+        caption += " Numbers mark the first sites to fish."
     if crowded := sum(label.is_crowded for label in scene.labels):
         caption += f" There is no room at this scale for {counted(crowded, 'name')}."
     data = results.tables["tributaries"].filter(regex="^tributary$|_ha$")
@@ -36,6 +43,9 @@ def most_shown(results: Results) -> str:
 def _tributaries(results: Results) -> list[Block]:
     table = results.tables["tributaries"]
     blocks: list[Block] = [tributary_table(results)]
+    if "pooled" in results.totals and results.tables["references"]["by_paper_method"].any():
+        why = "It is for comparison with published work. Quote the figure on the first page."
+        blocks += [Paragraph(f"{line} {why}") for line in paper_lines(results.totals)]
     # With no interval the chart would only repeat that of suitable hectares.
     if "pooled_low" in table and (table["pooled_low"] < table["pooled_high"]).any():
         data = table.filter(regex="^(tributary|suitable_ha|population|pooled(_low|_high)?)$")

@@ -10,17 +10,11 @@ import pandas as pd
 
 from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.results import Results
+from habsuit.outputs.sections.answer import headline as headline
+from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria
+from habsuit.outputs.sections.quoted import USEFUL_UPPER, Quoted, assumption_lines
 from habsuit.result_names import Row, Totals
-from habsuit.wording import (
-    area,
-    density,
-    fish,
-    interval,
-    kilometres,
-    listed,
-    percent,
-    rounded,
-)
+from habsuit.wording import area, density, fish, interval, kilometres
 
 
 @dataclass(frozen=True)
@@ -77,9 +71,19 @@ def tributary_table(results: Results) -> Table:
     ]
     total = ["Total", *(c.write(totals) if c.key in totals else "" for c in columns)]
     note = "The criteria overlap, so suitable hectares are fewer than their sum."
+    if borrowed := borrowed_criteria(results):
+        note += f" Habitat was judged {borrowed}."
     has_fish = bool(table.filter(["population", "pooled"]).count().any())
     if has_fish:
         note += " Fish are rounded, so may not add up to the total."
+    quotes = [
+        Quoted.of(row, totals.get("per")) for row in [*table.to_dict("records"), dict(totals)]
+    ]
+    if any(quoted and quoted.is_floor for quoted in quotes):
+        note += (
+            f" Where an interval reaches over {USEFUL_UPPER} times the estimate, quote its lower "
+            "limit, as “at least”."
+        )
     if any(column.key == "population" and column.heading != "Fish" for column in columns):
         note += " “Fish (paper)” is by the method of Love et al. (2015), for comparison."
     if failed := totals.get("failed"):
@@ -89,42 +93,19 @@ def tributary_table(results: Results) -> Table:
     return Table(caption, headings, rows, total=total, note=note, tributaries=names)
 
 
-def headline(results: Results) -> list[str]:
-    """The answer in a sentence or two."""
-    totals = results.totals
-    count = totals["tributaries"]
-    lines = [
-        f"{rounded(totals['suitable_ha'])} of {rounded(totals['water_ha'])} ha "
-        f"({percent(totals['suitable_ha'] / totals['water_ha'])}) are suitable habitat, in "
-        f"{count} {'tributary' if count == 1 else 'tributaries'}."
-    ]
-    if "population" in totals:
-        is_adults = "periods" in results.tables and "periods" not in results.inputs
-        noun = "adult fish" if is_adults and results.settings["adult_length_mm"] else "fish"
-        lines = fish_lines(totals, results.tables["references"], noun) + lines
-    if failed := totals.get("failed"):
-        lines.insert(0, f"INCOMPLETE: these totals lack {listed(failed)}, which failed.")
-    return lines
+def fish_lines(totals: Totals, references: pd.DataFrame) -> list[str]:
+    """How many fish: the figure to quote, then that by the paper's method."""
+    quoted = Quoted.of(totals, totals.get("per"))
+    lines = [*(quoted.lines("fish") if quoted else []), *assumption_lines(totals)]
+    has_both = "pooled" in totals and references["by_paper_method"].any()
+    return lines + paper_lines(totals) if has_both else lines
 
 
-def fish_lines(totals: Totals, references: pd.DataFrame, noun: str = "fish") -> list[str]:
-    """How many fish: the estimate with its interval first, then the paper's method."""
+def paper_lines(totals: Totals) -> list[str]:
+    if not math.isfinite(totals["population"]):
+        return []
     at = ""
     if "density_per_ha" in totals:
         unit = "suitable hectare" if totals["per"] == "suitable" else "hectare of water"
         at = f", at {density(totals['density_per_ha'])} per {unit}"
-    if "pooled" not in totals:
-        return [f"About {fish(totals['population'])} {noun}{at}."]
-    low, high = totals["pooled_low"], totals["pooled_high"]
-    if math.isinf(totals["pooled"]):
-        lines = [f"At least {fish(low)} {noun}. The data give no best estimate and no upper limit."]
-    else:
-        lines = [f"About {fish(totals['pooled'])} {noun} (95% interval {interval(low, high)})."]
-    if names := totals.get("whole_creek_assumed"):
-        lines.append(
-            f"This assumes that the surveys covered all of {listed(names, 4)}. If they covered "
-            "only a part, there are more."
-        )
-    if references["by_paper_method"].any() and math.isfinite(totals["population"]):
-        lines.append(f"The method of Love et al. (2015) gives {fish(totals['population'])}{at}.")
-    return lines
+    return [f"The method of Love et al. (2015) gives {fish(totals['population'])}{at}."]

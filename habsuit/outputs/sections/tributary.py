@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from functools import partial
 
-from habsuit.outputs.render.blocks import Block, Bullets, Picture, Section
+from habsuit.outputs.files.images import BACKDROP
+from habsuit.outputs.render.blocks import Block, Picture, Section
 from habsuit.outputs.render.charts import profile_chart
 from habsuit.outputs.render.map_picture import draw_map
 from habsuit.outputs.render.map_scene import criterion_styles, tributary_scene
 from habsuit.outputs.render.map_strips import strips
 from habsuit.outputs.render.page import Map
 from habsuit.outputs.results import Results
-from habsuit.outputs.sections import abundance, occurrence
+from habsuit.outputs.sections import abundance, occurrence, priority
 from habsuit.outputs.sections.answer import row_of
 from habsuit.outputs.sections.habitat import criteria_table
 from habsuit.result_names import LayerName
@@ -24,13 +25,12 @@ def sections(results: Results, name: str) -> list[Section]:
     habitat: list[Block] = [criteria_table(results, row_of(results, name), has_mouth)]
     if along := _profile(results, name):
         habitat.append(along)
-    routine = [n.text for n in results.notes if n.tributary == name and n.level == "info"]
     return [
         Section("Map", _maps(results, name)),
+        Section("Where to fish", _sites(results, name)),
         Section("Habitat", habitat),
         Section("Fish", abundance.tributary_blocks(results, name)),
         Section("Where the fish were caught", occurrence.tributary_blocks(results, name)),
-        Section("Notes on the data", [Bullets(routine)] if routine else []),
     ]
 
 
@@ -48,7 +48,7 @@ def standing(results: Results, name: str) -> list[str]:
 
 
 def _maps(results: Results, name: str) -> list[Block]:
-    scene = tributary_scene(results.layers, name)
+    scene = tributary_scene(results.layers, name, results.images.get(BACKDROP))
     caption = f"Suitable habitat in {name}, coloured by the criterion it meets."
     if any(layer.key == "hot_spots" for layer in scene.layers):
         confidence = results.settings["occurrence"]["hot_spots"]["confidence"]
@@ -65,6 +65,13 @@ def _maps(results: Results, name: str) -> list[Block]:
         )
         maps.append(Picture("closer", caption, partial(draw_map, *closer), data))
     return maps
+
+
+def _sites(results: Results, name: str) -> list[Block]:
+    sites = results.tables.get("priority_sites")
+    if sites is None or (own := sites[sites["tributary"] == name]).empty:
+        return []
+    return [priority.sites_table(own)]
 
 
 def _shapes(results: Results, layer: LayerName, name: str) -> list[Geometry]:

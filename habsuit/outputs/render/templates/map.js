@@ -32,8 +32,14 @@ for (const map of document.querySelectorAll(".map")) {
       line.setAttribute("stroke-width", (line.dataset.dots * steps) / zoom);
       if (line.hasAttribute("stroke-dasharray")) line.setAttribute("stroke-dasharray", (4 * steps) / zoom);
     }
-    for (const name of map.querySelectorAll(".name")) {
+    for (const name of map.querySelectorAll(".name, .pin")) {
       name.setAttribute("transform", `translate(${left + zoom * name.dataset.x} ${top + zoom * name.dataset.y})`);
+    }
+    // A degree's label stays where its line, which may slant, meets the edge of the view.
+    for (const tick of map.querySelectorAll(".tick")) {
+      const { at, slope } = tick.dataset;
+      if (tick.classList.contains("meridian")) tick.setAttribute("x", left + zoom * at - slope * top);
+      else tick.setAttribute("y", top + zoom * at + slope * (width * (1 - zoom) - left));
     }
     map.classList.toggle("zoomed", zoom > 1);
     map.classList.toggle("close", zoom >= 4);
@@ -101,7 +107,9 @@ for (const map of document.querySelectorAll(".map")) {
     button.addEventListener("click", () => zoomBy(Number(button.dataset.zoom)));
   }
   for (const box of map.querySelectorAll(".legend input")) {
-    const layer = [...map.querySelectorAll("[data-layer]")].find((g) => g.dataset.layer === box.value);
-    box.addEventListener("change", () => layer.setAttribute("display", box.checked ? "inline" : "none"));
+    const parts = [...map.querySelectorAll("[data-layer]")].filter((g) => g.dataset.layer === box.value);
+    box.addEventListener("change", () => {
+      for (const part of parts) part.setAttribute("display", box.checked ? "inline" : "none");
+    });
   }
 }
