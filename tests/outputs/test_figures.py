@@ -81,7 +81,7 @@ def test_strips_of_a_creek_that_runs_north_cover_it_from_the_mouth():
     mouth = shapes.layer(shapely.LineString([(0, 0), (50, 0)])).geometry[0]
     scene = tributary_scene({"tributaries": creek}, "Long")
     closer = strips(scene, creek.geometry[0], mouth)
-    turned = closer[0].layers[0].shapes[0]
+    turned = closer[0].layers[1].shapes[0]
     assert shapely.union_all([box(*strip.frame.bounds) for strip in closer]).contains(turned)
     assert turned.area == approx(50 * 10_000)
     assert closer[0].north_degrees - scene.north_degrees == approx(90)  # north is to the right
@@ -151,7 +151,13 @@ def test_a_tributarys_map_has_its_own_captures_hot_spots_and_limit_of_survey():
         for layer in tributary_scene(layers, "One").layers
         if layer.is_shown
     }
-    assert set(shown) == {"other_water", "water", "reaches", "captures", "hot_spots"}
+    assert set(shown) - {"graticule"} == {
+        "other_water",
+        "water",
+        "reaches",
+        "captures",
+        "hot_spots",
+    }
     assert shown["captures"] == (100, 50, 100, 50)
     assert shown["hot_spots"] == (0, 0, 50, 50)
     assert shown["reaches"] == approx((800, 0, 800, 200), abs=1)

@@ -88,7 +88,9 @@ def _trend(totals: Row) -> KeyFigure:
         return KeyFigure("Trend", "Not known", "these data cannot show it")
     low, high = totals["growth_low"], totals["growth_high"]
     verdict = "Rising" if low > 1 else "Falling" if high < 1 else "Unclear"
-    return KeyFigure("Trend", verdict, f"{trend.change_limits(totals)} a year")
+    return KeyFigure(
+        "Trend", verdict, f"a change of {percent(low - 1)} to {percent(high - 1)} a year"
+    )
 
 
 def _hectares(hectares: float) -> str:

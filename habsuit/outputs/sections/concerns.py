@@ -96,8 +96,8 @@ _CONCERNS = (
     ),
     Concern(
         70,
-        "Tagged fish seem to move in and out of the surveyed water in {where}, so the count may "
-        "take in fish from elsewhere and be too high.",
+        "Tagged fish in {where} move about a good deal. If they also leave the surveyed water, the "
+        "count takes in fish from elsewhere and is too high.",
         "fish_range_widely recaptured_soon fish_change_streams",
         "fish",
     ),

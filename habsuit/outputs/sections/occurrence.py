@@ -25,6 +25,7 @@ from habsuit.outputs.sections.occurrence_methods import (
     HIRZEL_2006,
     ORD_1995,
     paragraphs,
+    uses_upstream,
 )
 from habsuit.wording import (
     counted,
@@ -146,7 +147,9 @@ def _models(results: Results) -> Iterator[Block]:
             values = (f"{k} {v if isinstance(v, str) else rounded(v)}" for k, v in held.items())
             caption += f" Here and in the rasters, other predictors are held at: {listed(values)}."
         surface = tables["probit_surface"]
-        yield Picture("response_surface", caption, partial(charts.surface_chart, surface), surface)
+        if uses_upstream(results):  # or one of its two axes would be flat
+            draw = partial(charts.surface_chart, surface)
+            yield Picture("response_surface", caption, draw, surface)
     coefficients = tables["probit_coefficients"]
     yield replace(models.models_table(fits, coefficients), note=models.CODING)
     if remarks := models.remarks(fits):

@@ -98,14 +98,21 @@ def _hot_spots(results: Results) -> Iterator[str]:
         yield "Two-sided normal P values were corrected for false discoveries (Benjamini-Hochberg)."
 
 
+def uses_upstream(results: Results) -> bool:
+    """On water with no mouth, the models leave that index out."""
+    return "upstream" in set(results.tables["probit_coefficients"]["term"])
+
+
 def _models(results: Results) -> Iterator[str]:
     found, settings = results.totals["occurrence"], results.settings["occurrence"]
     sav = ["any SAV", "complete SAV cover"] * ("sav_cover" in results.layers["sites"])
-    others = ["their product", *sav, *settings["covariates"], *settings["categories"]]
+    indices = ["roots of the upstream and mid-channel indices", "their product"]
+    indices = indices if uses_upstream(results) else ["root of the mid-channel index"]
+    predictors = [*indices, *sav, *settings["covariates"], *settings["categories"]]
     yield (
         "Probit models of presence were fitted by maximum likelihood to all data, each tributary "
-        "and each season. The predictors were the arcsine square roots of the upstream and "
-        f"mid-channel indices, {listed(others, 50)}. Where some sites could be foretold perfectly, "
+        "and each season. The predictors were the arcsine square "
+        f"{listed(predictors, 50)}. Where some sites could be foretold perfectly, "
         "only the coefficients that the others determine are given."
     )
     if "validation" in results.tables:

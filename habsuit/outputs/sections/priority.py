@@ -11,7 +11,7 @@ import pandas as pd
 from habsuit.control.evidence import PASSING_AUC
 from habsuit.control.priority import HABITAT, HOT_SPOT, MODEL
 from habsuit.occurrence.seasons import ALL
-from habsuit.outputs.render.blocks import Block, Paragraph, Section, Table
+from habsuit.outputs.render.blocks import Block, Link, Paragraph, Section, Table
 from habsuit.outputs.results import Results
 from habsuit.units import M2_PER_HA
 from habsuit.wording import area, counted, listed, number, rounded
@@ -105,11 +105,11 @@ def sites_table(sites: pd.DataFrame) -> Table:
         [
             *(str(site[key]) for key in ("rank", "tributary", "reason")),
             *[catch_text(site)] * has_catch,
-            *_position(site),
+            _position(site),
         ]
         for site in sites.to_dict("records")
     ]
-    headings = ["Rank", "Tributary", "Why", *["Catch"] * has_catch, "Latitude", "Longitude"]
+    headings = ["Rank", "Tributary", "Why", *["Catch"] * has_catch, "Latitude, longitude"]
     radii = dict.fromkeys(number(r, 0) for r in sites["radius_m"].agg(["min", "max"]))
     note = (
         f"A site is the water within {' to '.join(radii)} m of its position (WGS 84). Depths and "
@@ -128,9 +128,8 @@ def catch_text(site: Mapping[Any, Any]) -> str:
     return f"{text} in {rounded(site['track_km'], 2)} km" if pd.notna(site["track_km"]) else text
 
 
-def _position(row: Mapping[Any, Any]) -> list[str]:
-    """With a plain minus, so that it can be pasted into a map."""
-    return [f"{row['latitude']:.5f}", f"{row['longitude']:.5f}"]
+def _position(row: Mapping[Any, Any]) -> Link:
+    return Link.to_map(row["latitude"], row["longitude"])
 
 
 def _clusters_table(clusters: pd.DataFrame) -> Table:
@@ -139,11 +138,11 @@ def _clusters_table(clusters: pd.DataFrame) -> Table:
             *(str(row[key]) for key in ("rank", "tributary")),
             number(row["catch"], 0),
             area(row["area_m2"] / M2_PER_HA),
-            *_position(row),
+            _position(row),
         ]
         for row in clusters.nsmallest(_MOST_CLUSTERS, "rank").to_dict("records")
     ]
-    headings = ["Rank", "Tributary", "Fish caught", "Hectares", "Latitude", "Longitude"]
+    headings = ["Rank", "Tributary", "Fish caught", "Hectares", "Latitude, longitude"]
     note = (
         "These are the clusters on the hot-spot maps. They make no allowance for gear or for "
         "repeated passes, so where they differ from the sites above, go by the sites. "
