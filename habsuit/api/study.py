@@ -17,7 +17,8 @@ from habsuit.inputs.source import Source
 from habsuit.outputs.files.saved_results import load_results
 from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.results import Results
-from habsuit.outputs.sections.summary import headline, tributary_table
+from habsuit.outputs.sections.answer import headline
+from habsuit.outputs.sections.summary import tributary_table
 from habsuit.study import run
 from habsuit.study.file import load_study
 from habsuit.study.schema.study import FORMAT_VERSION, Study

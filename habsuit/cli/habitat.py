@@ -11,6 +11,7 @@ import habsuit
 from habsuit.cli import map_options as maps
 from habsuit.cli.console import calling_api, show_json, show_tables
 from habsuit.cli.options import (
+    AllNotes,
     Backdrop,
     BackdropCredit,
     Crs,
@@ -110,6 +111,7 @@ def habitat(
     backdrop: Backdrop = None,
     backdrop_credit: BackdropCredit = "",
     no_report: NoReport = False,
+    notes: AllNotes = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -132,7 +134,7 @@ def habitat(
             "backdrop_credit": backdrop_credit,
         },
     }
-    with calling_api():
+    with calling_api(briefly=not notes):
         from habsuit.api.study import run_settings
 
         found = run_settings(settings, out, jobs, scheduler)

@@ -10,7 +10,7 @@ from habsuit.inputs.maps.geography import read_geography
 from habsuit.outputs.files.folder import output_folder
 from habsuit.outputs.files.single_file import remedy
 from habsuit.outputs.results import Results, current_versions
-from habsuit.outputs.sections.summary import headline
+from habsuit.outputs.sections.answer import headline
 from habsuit.progress import Progress, silently
 from habsuit.study.cache import Cache
 from habsuit.study.context import Plan, Run, Step, Work
