@@ -101,6 +101,14 @@ def test_thin_logs_fall_back_and_say_so(estimate):
     assert "too_thin_for_open_population" in codes
 
 
+def test_a_log_with_no_recaptures_gives_only_a_lower_limit(estimate, cli, tmp_path):
+    log = log_of(Scenario(years=1, surveys=4))
+    streams, codes = estimate(log.assign(tag=[f"T{row}" for row in log.index]))
+    assert (streams[CREEK]["n"], streams[CREEK]["high"]) == (None, None)
+    assert "no_upper_limit" in codes
+    assert "or more" in cli("estimate", tmp_path / "log.csv").out
+
+
 def test_a_window_estimate_below_the_fish_handled_is_pointed_out(estimate):
     streams, codes = estimate(log_of(Scenario(fish_sd=1.3)), "--window")
     assert streams[CREEK]["method"] == "pooled"

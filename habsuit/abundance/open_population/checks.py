@@ -67,7 +67,7 @@ def fish_handled(captures: pd.DataFrame) -> pd.Series:
 def note_handled(estimate: Estimate, handled: pd.Series, notes: Notes) -> None:
     """An estimate below the different fish handled in its year, or in any year that it pools."""
     year = estimate.year or handled.idxmax()
-    if round(estimate.n) < handled.get(year, 0):
+    if estimate.n + 0.5 < handled.get(year, 0):
         notes.warn(
             f"The estimate of {fish(estimate.n)} is below the {fish(handled[year])} different fish "
             f"handled in {year}. It counts those present at one time, so this is possible only if "
