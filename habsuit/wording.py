@@ -141,3 +141,15 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     words = [str(item) for item in items]
     rest = f" and {len(words) - most:,} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def joined(items: Iterable[object], most: int = 8) -> str:
+    """A list to stand in a sentence.
+
+    >>> joined("a"), joined("abc"), joined("abcde", most=2)
+    ('a', 'a, b and c', 'a, b and 3 more')
+    """
+    words = [str(item) for item in items]
+    if not 1 < len(words) <= most:
+        return listed(words, most)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
