@@ -25,6 +25,8 @@ from habsuit.units import Geometries, Geometry
 from habsuit.wording import listed
 
 _ELSEWHERE_M = 10_000.0
+# Beds leave channels open. Two maps of one shore differ by less than this leaves room for.
+_ALL_THE_WATER = 0.9
 
 
 @dataclass(frozen=True)
@@ -191,12 +193,28 @@ def _check_beds(draft: Draft, name: str, notes: Notes) -> None:
     if draft.outlines is not None:
         with blame(name):
             _require_overlap(draft.beds, draft.outlines)
+        _question_cover(draft.beds, draft.outlines.geometry.to_numpy(), name, notes)
     waters = [tributary.water for tributary in draft.river.tributaries] if draft.river else []
     if waters and not shapely.STRtree(draft.beds).query(waters, "intersects").size:
         notes.warn(
             f"{name}: no vegetation lies in any tributary, so there is no SAV edge habitat. "
             "Check that it is the right file and has the right CRS.",
             code="sav_outside_tributaries",
+        )
+
+
+def _question_cover(beds: Geometries, waters: Geometries, name: str, notes: Notes) -> None:
+    """Vegetation over all of the water is likely to be a map of the water itself."""
+    near = beds[np.unique(shapely.STRtree(beds).query(waters)[1])]
+    if shapely.area(near).sum() < _ALL_THE_WATER * shapely.area(waters).max(initial=0):
+        return
+    water = union(waters)
+    share = union(near).intersection(water).area / water.area
+    if share >= _ALL_THE_WATER:
+        notes.warn(
+            f"{name}: this vegetation covers {share:.0%} of the water. Is it a map of the water "
+            "itself, or were the two layers swapped? If so, the hectares are wrong.",
+            code="sav_covers_water",
         )
 
 
