@@ -1,20 +1,23 @@
-"""Checking and running a study, for the panel and for Processing. Any thread will do."""
+"""What the engine does for the panel and for Processing. Any thread will do."""
 
 from __future__ import annotations
 
-import json
 import shutil
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Iterator
+from typing import Any, Iterator
 
 from .engine.watcher import Watcher
-from .errors import Problem
+from .errors import Message
 from .preferences import current_engine
-from .project.choices import Draft
+from .project.choices import Choice, Draft
 from .project.release import released
+from .project.scratch import copy_of_lines
+from .project.threads import on_main_thread
 from .study.results import Results, earlier_files
+from .study.settings import Description
+from .study.source import as_argument, listed
 
 
 @contextmanager
@@ -37,23 +40,51 @@ def _on_disk(study: Draft | Path, watcher: Watcher) -> Iterator[Path]:
         yield path
 
 
-def check_study(study: Draft, watcher: Watcher) -> str:
-    """A sentence that says the inputs are fit to run. All their problems are raised together."""
+def describe_settings(watcher: Watcher) -> Description:
+    return Description(current_engine(watcher).document(["settings"], watcher))
+
+
+def read_columns(
+    table: Choice, role: str | None, species: str, least_mm: float, watcher: Watcher
+) -> dict[str, Any]:
+    """The account of a table, as `habsuit columns` gives it."""
+    engine = current_engine(watcher)
+    with scratch_folder() as folder:
+        source = dict(table.on_disk(folder, watcher))
+        flags = [f"--column={name}={its}" for name, its in source.pop("columns", {}).items()]
+        flags += [f"--ignore={heading}" for heading in listed(source.pop("ignore", None))]
+        flags += [f"--species={species}", f"--adult-length-mm={least_mm}"]
+        flags += [f"--as={role}"] if role else []
+        watcher.progress("Reading the table", None)
+        return engine.document(["columns", as_argument(source), *flags], watcher)
+
+
+def references(study: Draft, watcher: Watcher) -> list[dict[str, Any]]:
     engine = current_engine(watcher)
     with _on_disk(study, watcher) as path:
-        watcher.progress("Checking the inputs", None)
-        outcome = engine.call(["check", path, "--json"], watcher)
-    if not outcome.printed or outcome.crashed:
-        raise outcome.problem()
-    found = json.loads(outcome.printed)
-    for level, key in (("Warning", "warnings"), ("Note", "notes")):
-        for text in found[key]:
-            watcher.say(level, text)
-    if found["problems"]:
-        raise Problem(*found["problems"])
-    return "The inputs are ready to run" + (
-        ", but read the warnings." if found["warnings"] else "."
-    )
+        return list(engine.document(["references", path], watcher)["references"])
+
+
+def find_mouths(study: Draft, watcher: Watcher) -> tuple[Any, list[Message]]:
+    """A scratch layer of the study's own mouths and those found, and what the engine said."""
+    engine = current_engine(watcher)
+    with _on_disk(study, watcher) as path, scratch_folder() as folder:
+        out = folder / "mouths.gpkg"
+        found = engine.document(["mouths", path, "--out", out], watcher)
+        layer = on_main_thread(lambda: copy_of_lines(out, "Found mouths"))
+    return layer, [Message.read(one) for one in found["messages"]]
+
+
+def check_study(study: Draft, watcher: Watcher) -> list[Message]:
+    """All the problems of the inputs, or else a sentence that says they are fit; and the notes."""
+    engine = current_engine(watcher)
+    with _on_disk(study, watcher) as path:
+        found = engine.document(["check", path], watcher)
+    messages = [Message.read(one) for one in found["messages"]]
+    if found["ok"]:
+        ending = ", but read the warnings." if found["warnings"] else "."
+        messages.append(Message(f"The inputs are ready to run{ending}", level=""))
+    return messages
 
 
 def run_study(study: Draft | Path, out: Path, watcher: Watcher) -> Results:

@@ -6,6 +6,7 @@ import pytest
 
 from habsuit import wording
 from habsuit.errors import Notes
+from habsuit.inputs.source import Source
 from habsuit.outputs.render import palette
 from habsuit.samples import sample_path
 from habsuit.settings import group_in
@@ -13,7 +14,7 @@ from habsuit.study.file import load_study
 from habsuit.study.schema import study as schema
 from QGIS_plugin.habsuit_qgis.errors import Problem
 from QGIS_plugin.habsuit_qgis.project import palette as plugin_palette
-from QGIS_plugin.habsuit_qgis.study import file, form
+from QGIS_plugin.habsuit_qgis.study import file, form, source
 from QGIS_plugin.habsuit_qgis.study.file import File, StudyFile
 from QGIS_plugin.habsuit_qgis.study.results import Results, fish
 
@@ -104,7 +105,14 @@ def test_bad_files_are_refused_in_words(path, content, message):
 
 @pytest.mark.parametrize(
     "number",
-    [*form.CRITERIA, *form.DENSITY, form.CLOSE_GAPS, form.CELL_SIZE, form.ADULT_LENGTH],
+    [
+        *form.CRITERIA,
+        *form.DENSITY,
+        form.CLOSE_GAPS,
+        form.CELL_SIZE,
+        form.ADULT_LENGTH,
+        form.LEAST_TRIBUTARY,
+    ],
     ids=lambda number: number.name,
 )
 def test_the_defaults_shown_are_those_that_habsuit_uses(number):
@@ -140,3 +148,32 @@ def test_the_answer_is_taken_from_the_saved_results(cli, tmp_path):
     assert str(tmp_path) not in answer and "Otter" not in answer
     assert results.columns()[-1].write(row) == f"{2 * row['suitable_ha']:.0f}"
     assert results.report is None
+
+
+@pytest.mark.parametrize("mouths", ['"auto"', '["auto", "mine"]'])
+def test_auto_is_not_taken_for_a_file(path, tmp_path, mouths):
+    path.write_text(f"format_version = 1\n[inputs]\nwater = ['a', 'b.shp']\nmouths = {mouths}\n")
+    StudyFile.open(path).save(tmp_path / "copy.toml")
+    assert load_study(tmp_path / "copy.toml", Notes()) == load_study(path, Notes())
+
+
+@pytest.mark.parametrize(
+    "spelt",
+    [
+        "c.csv|join=s.csv|on=Site|on=Day=Date|ignore=a,b|date_order=dmy",
+        "v.gdb|layername=beds|where=DENSITY=3,4|where_not=kind=bare|geometrytype=Polygon",
+        "log.xlsx|sheet=2024|columns=tag=Floy no.|words=K=killed|units=length_mm=cm",
+    ],
+)
+def test_options_after_a_path_mean_what_they_mean_to_habsuit(spelt):
+    table = source.spelt_out(spelt)
+    assert "|" not in table["path"]
+    assert Source.of(table) == Source(path=spelt) == Source(path=source.as_argument(table))
+
+
+def test_a_heading_has_one_reading_at_a_time():
+    named = source.with_reading({"ignore": "No.", "crs": "EPSG:4326"}, "No.", "tag")
+    assert named == {"columns": {"tag": "No."}, "crs": "EPSG:4326"}
+    assert source.with_reading(named, "No.", "count")["columns"] == {"count": "No."}
+    assert source.with_reading(named, "No.", "") == {"ignore": ["No."], "crs": "EPSG:4326"}
+    assert source.with_reading(named, "No.", None) == {"crs": "EPSG:4326"}

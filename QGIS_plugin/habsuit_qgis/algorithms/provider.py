@@ -8,8 +8,10 @@ from qgis.PyQt.QtGui import QIcon
 
 from .. import about
 from .capture import CaptureCorrection
+from .estimate import Estimate
 from .install import Install
 from .markrecap import MarkRecapture
+from .mouths import FindMouths
 from .points import HotSpots, Indices
 from .probit import Probit
 from .studies import FullStudy, Habitat, Population, StudyFromFile
@@ -17,10 +19,12 @@ from .studies import FullStudy, Habitat, Population, StudyFromFile
 _ALGORITHMS = (
     FullStudy,
     StudyFromFile,
+    FindMouths,
     Indices,
     Habitat,
     HotSpots,
     Probit,
+    Estimate,
     Population,
     MarkRecapture,
     CaptureCorrection,

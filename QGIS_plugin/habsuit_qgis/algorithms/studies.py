@@ -83,7 +83,7 @@ class StudyFromFile(_FolderAlgorithm):
     NAME, TITLE, GROUP = "runstudy", "Full study from a study file", STUDY
     HELP = f"""Runs every step for which a study file has data.
 
-    Save the file from the habsuit panel, or write it by hand to reach every setting. In batch
+    Save the file from the habsuit panel, or write it by hand. In batch
     mode, give one study file to each row.{_WHAT_IS_WRITTEN}"""
 
     def inputs(self) -> Iterator[Any]:
@@ -121,7 +121,7 @@ class _FromLayers(_FolderAlgorithm):
 
 def map_parameters() -> Iterator[Any]:
     yield parameters.layer(form.WATER)
-    yield parameters.layer(form.MOUTHS)
+    yield parameters.layer(form.MOUTHS, optional=True)
     text = "Needed only if it is not called name, tributary, stream or creek."
     yield parameters.field("NAME_FIELD", "Field with the tributary's name", form.MOUTHS, text)
     yield parameters.layer(form.SAV, optional=True)
@@ -132,9 +132,10 @@ class Habitat(_FromLayers):
     TOTALS = tuple(_HECTARES.items())
     HELP = f"""Maps and measures the suitable habitat of each tributary.
 
-    The water is cut into tributaries at the mouth lines. A place is suitable if it is near the
-    shore, far upstream, or near the edge of submerged vegetation. The default thresholds are those
-    of Love et al. (2015) for northern snakehead.{_WHAT_IS_WRITTEN}"""
+    The water is cut into tributaries at the mouth lines; with none, each water body is mapped
+    whole. A place is suitable if it is near the shore, far upstream, or near the edge of submerged
+    vegetation. The default thresholds are those of Love et al. (2015) for northern
+    snakehead.{_WHAT_IS_WRITTEN}"""
 
 
 class Population(_FromLayers):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Sequence
+from typing import Any, Sequence
 
-from ..errors import Problem
+from ..errors import Message, Problem
 from .process import run_process
 from .watcher import Watcher
 
@@ -49,6 +49,8 @@ class Engine:
             level, _, text = line.partition(": ")
             if level == "Error":
                 errors.append(text)
+            elif level == "Problems":  # the same errors, with their codes
+                errors[:] = map(Message.read, json.loads(text))
             elif level in ("Warning", "Note"):
                 watcher.say(level, text)
             elif not _pass_progress(line, watcher):
@@ -64,6 +66,13 @@ class Engine:
         if outcome.status:
             raise outcome.problem()
         return outcome.printed
+
+    def document(self, arguments: Sequence[str | Path], watcher: Watcher) -> dict[str, Any]:
+        """What a command prints as JSON. Its ``messages`` may hold errors."""
+        outcome = self.call([*arguments, "--json"], watcher)
+        if outcome.crashed or not outcome.printed.startswith("{"):
+            raise outcome.problem()
+        return dict(json.loads(outcome.printed))
 
 
 def _pass_progress(line: str, watcher: Watcher) -> bool:

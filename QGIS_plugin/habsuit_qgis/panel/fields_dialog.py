@@ -1,23 +1,20 @@
-"""Asking which field of an input holds what."""
+"""Asking which field of a map holds what."""
 
 from __future__ import annotations
 
-from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLabel, QWidget
 
-from ..study.form import Role
+from ..study.source import Source, as_pairs
+from .input_row import InputRow
+from .widgets import add_buttons, show_dialog
 
 
-def ask_for_fields(
-    parent: QWidget, role: Role, layer: QgsVectorLayer | None, chosen: dict[str, str]
-) -> dict[str, str] | None:
-    """The field for each column, or None if the user cancels."""
-    dialog = QDialog(parent)
-    dialog.setWindowTitle(f"{role.label}: fields")
-    form = QFormLayout(dialog)
+def ask_for_fields(parent: QWidget, row: InputRow) -> tuple[Source | None, bool]:
+    """The row's new options, or None if the user cancels; and whether they asked for the rest."""
+    dialog, layer, options = QDialog(parent), row.as_layer(), row.options
+    form, boxes, chosen = QFormLayout(dialog), {}, as_pairs(options.pop("columns", None))
     form.addRow(QLabel("habsuit knows the usual headings. Choose a field where yours differs."))
-    boxes = {}
-    for column in role.columns:
+    for column in row.role.columns:
         if column in ("latitude", "longitude") and layer is not None and layer.isSpatial():
             continue
         box = boxes[column] = QComboBox()
@@ -27,12 +24,11 @@ def ask_for_fields(
         box.lineEdit().setPlaceholderText("Automatic")
         box.setCurrentText(str(chosen.get(column, "")))
         form.addRow(column.partition("_")[0].capitalize(), box)
-    standard = QDialogButtonBox.StandardButton
-    buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
-    buttons.accepted.connect(dialog.accept)
-    buttons.rejected.connect(dialog.reject)
-    form.addRow(buttons)
-    agreed = dialog.exec()
+    more = add_buttons(dialog).addButton("Options…", QDialogButtonBox.ButtonRole.ResetRole)
+    more.setCheckable(True)
+    more.clicked.connect(dialog.accept)
+    if not show_dialog(dialog, f"{row.role.label}: fields"):
+        return None, False
     picked = {**chosen, **{column: box.currentText() for column, box in boxes.items()}}
-    dialog.deleteLater()
-    return {column: field for column, field in picked.items() if field} if agreed else None
+    columns = {column: field for column, field in picked.items() if field}
+    return {**options, **({"columns": columns} if columns else {})}, more.isChecked()

@@ -19,7 +19,8 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QInputDialog
 
 from ..errors import Problem
-from ..project.groups import show_input, uncover
+from ..project import scratch
+from ..project.groups import is_input, show_input, uncover
 from ..project.styles import label
 from .input_row import InputRow
 
@@ -103,15 +104,17 @@ class MouthTool(QgsMapTool):
             raise Problem(f"{layer.name()} does not accept a new line with a name.")
         layer.endEditCommand()
         uncover(layer)
+        if is_input(layer) and layer.labeling() is not None:
+            layer.setLabelsEnabled(True)
         layer.triggerRepaint()
         self._iface.setActiveLayer(layer)
         self._row.changed.emit()
 
     def _new_layer(self) -> QgsVectorLayer:
         if self._row.is_given:
-            raise Problem("The Mouths file is not on the map. Choose a layer, or leave it empty.")
-        layer = _blank_lines()
-        layer.setCrs(self.canvas().mapSettings().destinationCrs())
+            raise Problem("Those mouths are not on the map. Choose a layer, or leave it empty.")
+        crs = self.canvas().mapSettings().destinationCrs()
+        layer = scratch.blank("LineString", "Mouths", crs)
         label(layer, "name")
         self._row.set_layer(show_input(layer, "mouths"))
         return layer
@@ -121,11 +124,6 @@ class MouthTool(QgsMapTool):
         for name in [chosen] if chosen else _NAME_FIELDS:
             if layer.fields().lookupField(name) >= 0:
                 return layer.fields().lookupField(name)
-        field = _blank_lines().fields()[0]
-        field.setName(chosen or "name")
+        field = scratch.text_field(chosen or "name")
         layer.addAttribute(field)
         return layer.fields().lookupField(field.name())
-
-
-def _blank_lines() -> QgsVectorLayer:
-    return QgsVectorLayer("LineString?crs=EPSG:4326&field=name:string(254)", "Mouths", "memory")

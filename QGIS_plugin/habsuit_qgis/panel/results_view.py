@@ -19,15 +19,15 @@ from qgis.PyQt.QtWidgets import (
     QSplitter,
     QTableWidget,
     QTableWidgetItem,
-    QTextBrowser,
     QVBoxLayout,
     QWidget,
 )
 
+from ..errors import Message
 from ..project.groups import result_layer
 from ..study.results import Results
-
-_LEVELS = {"Error": "#d1342b", "Warning": "#b36b00", "Note": "#6b7b85"}
+from .messages_view import MessagesView
+from .widgets import note
 
 
 class _Cell(QTableWidgetItem):
@@ -47,7 +47,9 @@ class ResultsView(QSplitter):
         super().__init__(Qt.Orientation.Vertical)
         self._canvas = canvas
         self.results: Results | None = None
-        self._said: list[tuple[str, str]] = []
+        self.is_outdated = False
+        self.outdated = note("The study has changed since these results. Run it again.")
+        self.outdated.setStyleSheet("background: #fff1cf; color: #5c3a00; padding: 3px")
         self.headline = QLabel()
         self.headline.setWordWrap(True)
         self.headline.setTextFormat(Qt.TextFormat.RichText)
@@ -56,13 +58,16 @@ class ResultsView(QSplitter):
         self.report_button, folder = QPushButton("Open report"), QPushButton("Open folder")
         self.report_button.clicked.connect(lambda: _open(self.results and self.results.report))
         folder.clicked.connect(lambda: _open(self.results and self.results.folder))
-        self.messages = QTextBrowser()
+        self.messages = MessagesView()
         self.messages.setPlaceholderText("Results and messages will appear here.")
         buttons = QHBoxLayout()
         buttons.addWidget(self.report_button)
         buttons.addWidget(folder)
         self._answer = QWidget()
         layout = QVBoxLayout(self._answer)
+        layout.setContentsMargins(4, 4, 4, 0)
+        layout.setSpacing(4)
+        layout.addWidget(self.outdated)
         layout.addWidget(self.headline)
         layout.addLayout(buttons)
         layout.addWidget(self.table)
@@ -87,20 +92,24 @@ class ResultsView(QSplitter):
         return table
 
     def clear(self) -> None:
-        """Show nothing, so that an earlier answer is not taken for that of the present inputs."""
-        self.results, self._said = None, []
+        self.results = None
         self._answer.hide()
-        self.messages.clear()
+        self.set_outdated(False)
+        self.say([])
 
-    def say(self, level: str, text: str) -> None:
-        """Add a message. Those with no level come first, then the gravest."""
-        if (level, text) not in self._said:
-            self._said.append((level, text))
-        in_order = sorted(self._said, key=lambda said: ["", *_LEVELS].index(said[0]))
-        self.messages.setHtml("".join(_paragraph(*said) for said in in_order))
+    def set_outdated(self, is_outdated: bool) -> None:
+        """So that an earlier answer is not taken for that of the present inputs."""
+        self.is_outdated = is_outdated and self.results is not None
+        self.outdated.setVisible(self.is_outdated)
+
+    def say(self, messages: list[Message]) -> None:
+        """Show the last job's messages, with those of the results that are on show."""
+        self.messages.display([*messages, *(self.results.messages if self.results else [])])
 
     def show_results(self, results: Results) -> None:
         self.results = results
+        self.set_outdated(False)
+        self.say([])
         lines = [f"<b>{html.escape(results.name)}</b>", *map(html.escape, results.headline)]
         self.headline.setText("<br>".join(lines))
         self.report_button.setEnabled(results.report is not None)
@@ -144,11 +153,6 @@ def zoom(canvas: Any, layer: QgsVectorLayer, extent: Any) -> None:
     view.scale(1.15)
     canvas.setExtent(view)
     canvas.refresh()
-
-
-def _paragraph(level: str, text: str) -> str:
-    start = f'<b style="color:{_LEVELS[level]}">{level}:</b> ' if level else ""
-    return f'<p style="margin:3px 0; white-space:pre-wrap">{start}{html.escape(text)}</p>'
 
 
 def _open(path: Path | None) -> None:

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import traceback
+from contextlib import suppress
 from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsTask
@@ -13,14 +14,17 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QProgressBar, QPushButton, 
 from ..engine.watcher import Watcher
 from ..errors import Cancelled, Problem
 
+_abandoned: list[QgsTask] = []  # Python must not collect a task that is still stopping
+
 
 class _Task(QgsTask):
     progressed = pyqtSignal(str, object)
-    said = pyqtSignal(str, str)
     ended = pyqtSignal(object)
 
     def __init__(self, title: str, work: Callable[[Watcher], Any]) -> None:
-        super().__init__(f"habsuit: {title}", QgsTask.Flag.CanCancel)
+        flags = QgsTask.Flag.CanCancel  # the panel itself shows the outcome
+        silent = getattr(QgsTask.Flag, "Silent", flags)  # from QGIS 3.26
+        super().__init__(f"habsuit: {title}", flags | silent)
         self._work = work
         self._outcome: Any = Cancelled()  # unless it gets to start
 
@@ -48,15 +52,11 @@ class _TaskWatcher(Watcher):
         if share is not None:
             self._task.setProgress(100 * share)
 
-    def say(self, level: str, text: str) -> None:
-        self._task.said.emit(level, text)
-
     def is_cancelled(self) -> bool:
         return self._task.isCanceled()
 
 
 class Runner(QWidget):
-    said = pyqtSignal(str, str)
     busy_changed = pyqtSignal(bool)
 
     def __init__(self) -> None:
@@ -85,8 +85,8 @@ class Runner(QWidget):
         """``then`` gets what the work returned, or the Problem or Cancelled that ended it."""
         self._task, self._then = _Task(title, work), then
         self._task.progressed.connect(self._show_progress)
-        self._task.said.connect(self.said)
-        self._task.ended.connect(self._end)
+        # Queued, since what follows may open a dialog, which must wait until the task is gone.
+        self._task.ended.connect(self._end, Qt.ConnectionType.QueuedConnection)
         self.cancel_button.setEnabled(True)
         self._show_progress(title, None)
         self.show()
@@ -97,14 +97,19 @@ class Runner(QWidget):
         if self._task is not None:
             self._show_progress("Stopping", None)
             self.cancel_button.setEnabled(False)
-            self._task.cancel()
+            with suppress(RuntimeError):  # it has just ended, and QGIS has deleted it
+                self._task.cancel()
 
     def abandon(self) -> None:
         """Cancel, and hear no more of it."""
         if self._task is not None:
-            for signal in (self._task.progressed, self._task.said, self._task.ended):
-                signal.disconnect()
-            self._task.cancel()
+            self._then = lambda outcome: None
+            with suppress(RuntimeError):  # it has just ended, and QGIS has deleted it
+                self._task.progressed.disconnect()
+                self._task.ended.disconnect()
+                self._task.cancel()
+            _abandoned.append(self._task)
+            self._end(Cancelled())
 
     def _show_progress(self, task: str, share: float | None) -> None:
         self.status.setText(f"{task}…")

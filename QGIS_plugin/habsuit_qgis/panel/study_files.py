@@ -22,13 +22,14 @@ _FILTER = "habsuit study (*.toml)"
 
 class StudyFiles(QWidget):
     opened = pyqtSignal()
+    renamed = pyqtSignal()
     saved = pyqtSignal(str)
     warned = pyqtSignal(str)
     failed = pyqtSignal(object)
 
     def __init__(self, form: StudyForm) -> None:
         super().__init__()
-        self._form, self._is_changed = form, False
+        self._form, self.is_changed = form, False
         self.path: Path | None = None
         form.changed.connect(self._note_change)
         self._layout = QHBoxLayout(self)
@@ -59,11 +60,11 @@ class StudyFiles(QWidget):
         return button
 
     def _note_change(self) -> None:
-        self._is_changed = True
+        self.is_changed = True
 
     def load(self, study: StudyFile) -> None:
         self._form.load(study)
-        self.path, self._is_changed = study.path, False
+        self.resume(study.path, is_changed=False)
         self.opened.emit()
         if study.is_encoding_guessed:
             self.warned.emit(
@@ -71,11 +72,16 @@ class StudyFiles(QWidget):
                 "names look wrong, save it as UTF-8 in Notepad and open it again."
             )
 
+    def resume(self, path: Path | None, *, is_changed: bool) -> None:
+        """The form holds a study again, which came from this file if any."""
+        self.path, self.is_changed = path, is_changed
+        self.renamed.emit()
+
     def save_as(self, path: Path) -> None:
         """Layers that are not files as they stand are copied into a folder beside the study."""
         draft, folder = self._form.draft(), path.with_name(f"{path.stem}_layers")
         draft.save(path, folder, Watcher())
-        self.path, self._is_changed = path, False
+        self.resume(path, is_changed=False)
         names = [choice.snapshot.name for choice in draft.choices.values() if choice.snapshot]
         copies = f" It uses copies, in {folder.name}, of {', '.join(names)} as they are now."
         self.saved.emit(f"Saved {path}.{copies if names else ''}")
@@ -121,11 +127,12 @@ class StudyFiles(QWidget):
         self.load(StudyFile.open(folder / "study.toml"))
 
     def _may_discard(self) -> bool:
-        if not self._is_changed:
+        if not self.is_changed:
             return True
         button = QMessageBox.StandardButton
         answers = button.Save | button.Discard | button.Cancel
-        answer = QMessageBox.question(self, "habsuit", "Save the changes to this study?", answers)
+        question = "Another study will take this one's place. Save it as a file first?"
+        answer = QMessageBox.question(self, "habsuit", question, answers)
         return self._save() if answer == button.Save else answer == button.Discard
 
 

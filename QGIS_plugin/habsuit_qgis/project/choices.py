@@ -23,7 +23,8 @@ from qgis.core import (
 from ..engine.watcher import Watcher
 from ..errors import Cancelled, Problem
 from ..study.file import File, StudyFile
-from .sources import TABLES, Source, file_behind
+from ..study.source import Source, as_argument, as_setting, spelt_out
+from .sources import TABLES, file_behind
 
 _ID = "habsuit_id"
 _ABOUT_THE_FILE = ("path", "layer", "encoding")  # settings that an exported copy does not need
@@ -43,7 +44,7 @@ class Snapshot:
     def write(self, folder: Path, watcher: Watcher) -> Path:
         """Write a new file. Features keep their ids, by which habsuit's messages name them."""
         watcher.progress(f"Exporting {self.name}", None)
-        path = _unused(folder, self.name, ".csv" if self.is_table else ".gpkg")
+        path = unused(folder, self.name, ".csv" if self.is_table else ".gpkg")
         fields = QgsFields()
         for one in [*self._fields.values(), *([] if self.is_table else [_id_field()])]:
             fields.append(one)
@@ -101,6 +102,7 @@ class Choice:
 
     source: Source
     snapshot: Snapshot | None = None
+    others: tuple[Any, ...] = ()  # further files that make up the same input
 
     def on_disk(self, folder: Path, watcher: Watcher) -> Source:
         if self.snapshot is None:
@@ -109,11 +111,7 @@ class Choice:
         return {"path": File(self.snapshot.write(folder, watcher)), **kept}
 
     def as_argument(self, folder: Path, watcher: Watcher) -> str:
-        """For the command line, where settings follow the path."""
-        source = self.on_disk(folder, watcher)
-        parts = [f"{key}={source[key]}" for key in ("layer", "crs") if key in source]
-        parts += [f"columns={name}={field}" for name, field in source.get("columns", {}).items()]
-        return "|".join([source["path"], *parts])
+        return as_argument(self.on_disk(folder, watcher))
 
 
 def choose_layer(
@@ -144,9 +142,19 @@ class Draft:
     def save(self, path: Path, exports: Path, watcher: Watcher) -> None:
         study = self.study.copy()
         for role, choice in self.choices.items():
-            source = choice.on_disk(exports, watcher)
-            study.set(f"inputs.{role}", source["path"] if list(source) == ["path"] else source)
+            first = as_setting(choice.on_disk(exports, watcher))
+            study.set(
+                f"inputs.{role}", _as_spelt(first, choice.others, study.get(f"inputs.{role}"))
+            )
         study.save(path)
+
+
+def _as_spelt(first: Any, others: tuple[Any, ...], was: Any) -> Any:
+    """An input's setting, spelt as it was if it means the same."""
+    now, before = [first, *others], was if isinstance(was, list) else [was]
+    if len(now) == len(before) and all(spelt_out(one) in map(spelt_out, now) for one in before):
+        return was
+    return now if others else first
 
 
 def _id_fields(layer: QgsVectorLayer) -> list[int]:
@@ -161,7 +169,7 @@ def _id_field() -> Any:
     return QgsField(QgsVectorLayer(f"None?field={_ID}:long", "", "memory").fields()[0])
 
 
-def _unused(folder: Path, name: str, suffix: str) -> Path:
+def unused(folder: Path, name: str, suffix: str) -> Path:
     stem = re.sub(r"[^\w -]+", "_", name).strip()[:60]
     if re.fullmatch(r"|con|prn|aux|nul|(com|lpt)\d", stem, re.IGNORECASE):  # Windows forbids these
         stem += "layer"

@@ -5,16 +5,18 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
+from qgis.core import QgsLayerTreeGroup, QgsProject, QgsRasterLayer, QgsVectorLayer
 
 from ..study.results import Results
 from .sources import file_behind, layer_names, path_of, shape_of
-from .styles import restyle_criteria, style
+from .styles import restyle, style, style_probability
 
 _FOLDER, _RESULT, _INPUTS = "habsuit/folder", "habsuit/result", "habsuit/inputs"
+_PROBABILITY = "probability"
 
 # From the top down: name in habitat.gpkg, name in QGIS, and whether it shows at first.
 _LAYERS = (
+    ("priority_sites", "Priority sites", True),
     ("hot_spot_clusters", "Hot spot clusters", False),
     ("hot_spots", "Hot spots", False),
     ("sites", "Sites", False),
@@ -33,7 +35,7 @@ _LAYERS = (
 def show_results(results: Results) -> None:
     """Add a run's layers. Those of an earlier run in the same folder are kept, as styled."""
     project, path = QgsProject.instance(), results.folder / "habitat.gpkg"
-    group, names = _group(_FOLDER, str(results.folder)), layer_names(path)
+    group, names = _results_group(results.folder), layer_names(path)
     group.setName(results.name)
     known = [name for name, _, _ in _LAYERS]
     others = [
@@ -48,14 +50,55 @@ def show_results(results: Results) -> None:
             layer.setReadOnly(True)
             style(layer, name)
             _insert(group, at, layer, is_shown)
-        elif layer is not None and name == "criteria" and name in names:
-            restyle_criteria(layer)
+        elif layer is not None and name in names:
+            restyle(layer, name)
         at += name in names
+        if name == "centrelines":
+            at += _show_probability(results, group, at)
     group.setExpanded(False)  # the Layers panel follows only a change
     group.setExpanded(True)
     for layer in _result_layers(results.folder):
         if layer.customProperty(_RESULT) not in names:
             project.removeMapLayer(layer.id())
+
+
+def _results_group(folder: Path) -> QgsLayerTreeGroup:
+    """Found by its layers too, since the project and its results may have moved."""
+    shown = {layer.id() for layer in _result_layers(folder)}
+    for group in QgsProject.instance().layerTreeRoot().findGroups(True):
+        if group.customProperty(_FOLDER) and shown.intersection(group.findLayerIds()):
+            group.setCustomProperty(_FOLDER, str(folder))
+    return _group(_FOLDER, str(folder))
+
+
+def _show_probability(results: Results, parent: QgsLayerTreeGroup, at: int) -> bool:
+    """Each tributary's raster, in a group of their own. Whether there are any."""
+    folder, project = results.folder / _PROBABILITY, QgsProject.instance()
+    files = [file for file in results.files if file.parent == folder and file.suffix == ".tif"]
+    group = next((one for one in parent.findGroups() if one.customProperty(_RESULT)), None)
+    layers = {path_of(one): one for one in project.mapLayers().values() if is_result(one)}
+    gone = [path for path in layers if path and path.parent == folder and path not in files]
+    project.removeMapLayers([layers[path].id() for path in gone])
+    if files and group is None:
+        group = parent.insertGroup(min(at, len(parent.children())), "Probability of a catch")
+        group.setCustomProperty(_RESULT, _PROBABILITY)
+        # It hides the habitat, which is the map that matters where fish are counted.
+        group.setItemVisibilityChecked("pooled" not in results.totals)
+        group.setExpanded(len(files) == 1)
+    elif group is not None and not files:
+        parent.removeChildNode(group)
+    for file in files:
+        if file not in layers:
+            layers[file] = QgsRasterLayer(str(file), file.stem, "gdal")
+            layers[file].setCustomProperty(_RESULT, _PROBABILITY)
+            _insert(group, len(files), layers[file], True)
+    style_probability([layers[file] for file in files])
+    return bool(files)
+
+
+def is_input(layer: Any) -> bool:
+    """Whether the plugin put it on the map as an input."""
+    return bool(layer.customProperty(_INPUTS))
 
 
 def is_result(layer: Any) -> bool:
@@ -75,12 +118,12 @@ def _result_layers(folder: Path) -> list[QgsVectorLayer]:
 
 def show_input(layer: QgsVectorLayer, role: str) -> QgsVectorLayer:
     """Add an input to the map, unless it is there already; return the one that is on the map."""
-    source = file_behind(layer)
-    for other in QgsProject.instance().mapLayers().values() if source else ():
-        is_alike = isinstance(other, QgsVectorLayer) and path_of(other) == path_of(layer)
-        if is_alike and other.isValid() and not is_result(other) and file_behind(other) == source:
-            return other
+    layers = QgsProject.instance().mapLayers().values()
+    same = next((other for other in layers if _is_same(other, layer)), None)
+    if same is not None:
+        return same
     style(layer, role)
+    layer.setCustomProperty(_INPUTS, role)
     group = _group(_INPUTS, "yes", "habsuit inputs")
     others = [node.layer() for node in group.findLayers() if node.layer() is not None]
     at = len(others) if role == "water" else 0
@@ -88,6 +131,15 @@ def show_input(layer: QgsVectorLayer, role: str) -> QgsVectorLayer:
         at = sum(isinstance(one, QgsVectorLayer) and shape_of(one) != "polygon" for one in others)
     _insert(group, at, layer, role in ("water", "mouths", "sav"))
     return layer
+
+
+def _is_same(shown: Any, layer: QgsVectorLayer) -> bool:
+    if not isinstance(shown, QgsVectorLayer) or not shown.isValid() or is_result(shown):
+        return False
+    if path_of(layer) is None or path_of(shown) != path_of(layer):
+        return False
+    source = file_behind(layer)  # a layer within a zip has none
+    return file_behind(shown) == source if source else shown.source() == layer.source()
 
 
 def uncover(layer: QgsVectorLayer) -> None:

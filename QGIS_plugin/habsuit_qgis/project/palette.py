@@ -16,6 +16,8 @@ COLOURS = {
 # Where criteria overlap, the first of these shows.
 CRITERIA = {"sav_edge": "SAV edge", "upstream": "Upstream", "nearshore": "Nearshore"}
 OWN_CRITERIA = ("#0072b2", "#f0e442", "#d55e00", "#332288")
+SEASONS = ("#009e73", "#e69f00", "#cc79a7", "#0072b2", "#332288", "#8c8c8c")
+PROBABILITY = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")  # viridis, low to high
 BINS = (
     (3, "#b2182b", "Hot spot, 99%"),
     (2, "#ef8a62", "Hot spot, 95%"),

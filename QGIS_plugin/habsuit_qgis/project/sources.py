@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Any, Dict
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -16,13 +16,13 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ..study.file import File
-
-Source = Dict[str, Any]  # as in a study file: path, and perhaps layer, crs, columns and more
+from ..study.source import Source
 
 TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 _MAPS = (".gpkg", ".shp", ".geojson", ".gdb")
 _NAMED_LAYERS = (".gpkg", ".gdb", ".xlsx", ".xls")
 _ONLY_QGIS_READS = ("wktField", "skipLines", "useHeader", "xyDms", "decimalPoint", "delimiterType")
+_NHD_WATERS = ("nhdarea", "nhdwaterbody")
 _SHAPES = {
     "point": QgsWkbTypes.GeometryType.PointGeometry,
     "line": QgsWkbTypes.GeometryType.LineGeometry,
@@ -76,7 +76,7 @@ def file_behind(layer: QgsVectorLayer) -> Source | None:
         elif suffix not in TABLES:
             return None
     if layer.isSpatial() and layer.crs().isValid() and not layer.dataProvider().crs().isValid():
-        source["crs"] = _crs_text(layer)
+        source["crs"] = crs_text(layer.crs())
     return source
 
 
@@ -91,23 +91,31 @@ def _text_file(layer: QgsVectorLayer, source: Source) -> Source | None:
     decoded = QUrl.ComponentFormattingOption.FullyDecoded
     axes = ("longitude", "latitude") if layer.crs().isGeographic() else ("x", "y")
     fields = [query.queryItemValue(key, decoded) for key in ("xField", "yField")]
-    return {**source, "crs": _crs_text(layer), "columns": dict(zip(axes, fields))}
+    return {**source, "crs": crs_text(layer.crs()), "columns": dict(zip(axes, fields))}
 
 
-def _crs_text(layer: QgsVectorLayer) -> str:
-    code = layer.crs().authid()
-    return code if code.startswith(("EPSG:", "ESRI:")) else layer.crs().toWkt()
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    return crs.authid() if crs.authid().startswith(("EPSG:", "ESRI:")) else crs.toWkt()
+
+
+def _sublayers(path: Path) -> list[Any]:
+    return list(QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path)))
 
 
 def layer_names(path: Path) -> list[str]:
-    ogr = QgsProviderRegistry.instance().providerMetadata("ogr")
-    return [found.name() for found in ogr.querySublayers(str(path))]
+    return [found.name() for found in _sublayers(path)]
+
+
+def nhd_waters(path: Path) -> list[QgsVectorLayer]:
+    """The layers of open water in a download of the National Hydrography Dataset."""
+    found = [one for one in _sublayers(path) if one.name().lower() in _NHD_WATERS]
+    return [QgsVectorLayer(one.uri(), one.name(), "ogr") for one in found]
 
 
 def open_file(source: Source) -> QgsVectorLayer | None:
     """A source as a layer that is not yet in the project, if QGIS can tell which layer is meant."""
     file, name = source.get("path"), source.get("layer")
-    if not isinstance(file, File) or "|" in file or not os.path.exists(file):
+    if not isinstance(file, File) or isinstance(name, list) or not os.path.exists(file):
         return None
     if not name and file.path.suffix.lower() not in TABLES and len(layer_names(file.path)) != 1:
         return None

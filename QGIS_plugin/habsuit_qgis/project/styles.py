@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import itertools
+import math
 from typing import Any, Iterable
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsColorRampShader,
     QgsFeatureRequest,
     QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsRasterShader,
     QgsRendererCategory,
+    QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsTextFormat,
     QgsVectorLayer,
@@ -21,10 +27,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from .palette import BINS, COLOURS, CRITERIA, OWN_CRITERIA
+from .palette import BINS, COLOURS, CRITERIA, OWN_CRITERIA, PROBABILITY, SEASONS
 from .sources import shape_of
 
-_OWN = "habsuit/own_criteria"
+_OWN = "habsuit/own_criteria"  # what a style was made for, to tell when it needs making again
 
 
 def style(layer: QgsVectorLayer, name: str) -> None:
@@ -37,7 +43,7 @@ def style(layer: QgsVectorLayer, name: str) -> None:
         "suitable": lambda: _fill(COLOURS["suitable"]),
         "sav": lambda: _fill(COLOURS["sav"]),
         "reaches": lambda: _fill("0,0,0,0", line, outline_style="dash", outline_width="0.4"),
-        "hot_spot_clusters": lambda: _fill("0,0,0,0", COLOURS["hot_spot"], outline_width="0.5"),
+        "priority_sites": lambda: _dot("#f0e442", name="star", size="4.2", outline_width="0.3"),
         "tracks": lambda: QgsLineSymbol.createSimple({"color": line, "line_style": "dot"}),
         "mouths": lambda: QgsLineSymbol.createSimple({"color": line, "width": "0.7"}),
         "centrelines": lambda: QgsLineSymbol.createSimple({"color": line, "width": "0.2"}),
@@ -46,8 +52,10 @@ def style(layer: QgsVectorLayer, name: str) -> None:
         layer.setRenderer(QgsSingleSymbolRenderer(plain[name]()))
     if name == "tributaries":
         label(layer, "tributary")
-    elif name == "criteria":
-        _criteria(layer)
+    elif name == "priority_sites":
+        label(layer, "rank")
+    elif name in ("criteria", "hot_spot_clusters"):
+        restyle(layer, name)
     elif name == "sites" and "present" in fields:
         kinds = [(1, _dot(line), "Fish caught"), (0, _dot("#ffffff"), "None caught")]
         _categories(layer, 'if("present", 1, 0)', kinds)
@@ -69,7 +77,9 @@ def label(layer: QgsVectorLayer, field: str) -> None:
     settings = QgsPalLayerSettings()
     settings.fieldName = field
     settings.setFormat(text)
-    if shape_of(layer) == "line":
+    if shape_of(layer) == "point":
+        settings.dist = 1.5
+    elif shape_of(layer) == "line":
         settings.geometryGeneratorEnabled = True  # a label on so short a line would hide it
         settings.geometryGenerator = "end_point($geometry)"
         settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
@@ -77,10 +87,47 @@ def label(layer: QgsVectorLayer, field: str) -> None:
     layer.setLabelsEnabled(True)
 
 
-def restyle_criteria(layer: QgsVectorLayer) -> None:
-    """Style the criteria again if a new run has added or dropped some of the user's own."""
-    if layer.customProperty(_OWN) != str(_own_criteria(layer)):
+def restyle(layer: QgsVectorLayer, name: str) -> None:
+    """Style a layer again if a run has added or dropped seasons, or criteria of the user's own."""
+    if name == "criteria" and layer.customProperty(_OWN) != str(_own_criteria(layer)):
         _criteria(layer)
+    elif name == "hot_spot_clusters" and layer.customProperty(_OWN) != str(_seasons(layer)):
+        _clusters(layer)
+
+
+def style_probability(rasters: list[Any]) -> None:
+    """One scale for every tributary, from 0 to the highest probability in any."""
+    highest = max((one.dataProvider().bandStatistics(1).maximumValue for one in rasters), default=0)
+    top = math.ceil(10 * min(max(0.1, highest), 1)) / 10
+    low, *between, high = map(QColor, PROBABILITY)
+    stops = [QgsGradientStop(at / (len(between) + 1), one) for at, one in enumerate(between, 1)]
+    for raster in rasters:
+        if raster.customProperty(_OWN) != str(top):
+            colours = QgsColorRampShader(0, top, QgsGradientColorRamp(low, high, False, stops))
+            colours.classifyColorRamp(len(PROBABILITY))
+            shader = QgsRasterShader()
+            shader.setRasterShaderFunction(colours)
+            renderer = QgsSingleBandPseudoColorRenderer(raster.dataProvider(), 1, shader)
+            renderer.setClassificationMin(0)
+            renderer.setClassificationMax(top)
+            raster.setRenderer(renderer)
+            raster.setCustomProperty(_OWN, str(top))
+
+
+def _seasons(layer: QgsVectorLayer) -> list[str]:
+    return sorted(map(str, layer.uniqueValues(layer.fields().lookupField("season"))))
+
+
+def _clusters(layer: QgsVectorLayer) -> None:
+    """Outlines, so that where seasons overlap each still shows."""
+    colours, seasons = itertools.cycle(SEASONS), _seasons(layer)
+    kinds = [("all", _fill("194,45,0,60", COLOURS["hot_spot"], outline_width="0.7"), "All seasons")]
+    for name in seasons:
+        if name != "all":
+            outline = _fill("0,0,0,0", next(colours), outline_width="0.45")
+            kinds.append((name, outline, name.capitalize()))
+    layer.setCustomProperty(_OWN, str(seasons))
+    _categories(layer, "season", kinds)
 
 
 def _own_criteria(layer: QgsVectorLayer) -> list[tuple[str, str]]:
@@ -117,6 +164,6 @@ def _fill(colour: str, outline: str | None = None, **more: str) -> QgsFillSymbol
     return QgsFillSymbol.createSimple({"color": colour, **edge, **more})
 
 
-def _dot(colour: str) -> QgsMarkerSymbol:
+def _dot(colour: str, **more: str) -> QgsMarkerSymbol:
     edge = {"outline_color": COLOURS["line"], "outline_width": "0.1"}
-    return QgsMarkerSymbol.createSimple({"color": colour, "size": "1.4", **edge})
+    return QgsMarkerSymbol.createSimple({"color": colour, "size": "1.4", **edge, **more})

@@ -15,6 +15,7 @@ from .toml_reader import Key, Table, TomlError, parse
 from .toml_writer import rewrite, value_at
 
 FORMAT_VERSION = 1
+AUTO = "auto"  # in place of a file of mouths
 _NEW = f"""\
 # A habsuit study. Open it in QGIS, or run it with: habsuit run study.toml --out results
 format_version = {FORMAT_VERSION}
@@ -64,13 +65,6 @@ class StudyFile:
         """A setting such as "habitat.sav_edge_m", or None."""
         return value_at(self._content, tuple(setting.split(".")))
 
-    def settings(self) -> list[str]:
-        """Every setting that it has, as far down as a section's own."""
-        names = []
-        for name, value in self._content.items():
-            names += [f"{name}.{part}" for part in value] if isinstance(value, dict) else [name]
-        return names
-
     def set(self, setting: str, value: Any) -> None:
         """Change a setting. None removes it."""
         if value == self.get(setting):
@@ -86,9 +80,8 @@ class StudyFile:
         else:
             table[name] = value
 
-    def save(self, path: Path) -> None:
-        """Write it, with its files named relative to the new place where they are near."""
-        folder = Path(os.path.abspath(path)).parent
+    def text_in(self, folder: Path | None) -> str:
+        """Its text, with its files named relative to a folder where they are near it."""
         spelt = self._spelt if self.path and self.path.parent == folder else {}
 
         def respelt(text: str, key: Key) -> str:
@@ -96,7 +89,10 @@ class StudyFile:
                 return text
             return spelt.get(text) or _each_path(text, lambda file: _relative(file, folder))
 
-        text = rewrite(self._text, _each_text(self._content, (), respelt))
+        return rewrite(self._text, _each_text(self._content, (), respelt))
+
+    def save(self, path: Path) -> None:
+        text = self.text_in(Path(os.path.abspath(path)).parent)
         partial = path.with_name(f".{path.name}.partial")
         try:
             partial.write_text(text, encoding="utf-8")
@@ -107,9 +103,9 @@ class StudyFile:
             raise Problem(f"{path} cannot be written ({error.strerror}).") from None
 
     def _anchored(self, text: str, key: Key) -> str:
-        if self.path is None or not _names_file(text, key, self.path.parent):
+        folder = self.path.parent if self.path else Path()
+        if not _names_file(text, key, folder):
             return text
-        folder = self.path.parent
         full = File(_each_path(text, lambda file: _absolute(file, folder)))
         self._spelt[full] = text
         return full
@@ -146,7 +142,10 @@ def _names_file(text: str, key: Key, folder: Path) -> bool:
     """Whether a text is a path. Sections that the plugin does not know have paths too."""
     if not text.strip() or _NEVER_FILES.intersection(map(str, key)):
         return False
-    if key[-1] == "path" or key[:-1] == ("inputs",):
+    if key[:2] == ("inputs", "mouths") and text.strip().lower() == AUTO:
+        return False
+    place = key[:-1] if isinstance(key[-1], int) else key
+    if key[-1] == "path" or place[:-1] == ("inputs",) or place == ("output", "backdrop"):
         return True
     name = text.partition("|")[0]
     suffix = Path(name).suffix.lower()
@@ -163,8 +162,8 @@ def _absolute(file: str, folder: Path) -> str:
     return os.path.normpath(folder / file.strip().replace("\\", "/"))
 
 
-def _relative(file: str, folder: Path) -> str:
-    for steps, near in enumerate((folder, folder.parent)):
+def _relative(file: str, folder: Path | None) -> str:
+    for steps, near in enumerate((folder, folder.parent) if folder else ()):
         if near in Path(file).parents and near != near.parent:
             return "../" * steps + Path(file).relative_to(near).as_posix()
     return Path(file).as_posix()

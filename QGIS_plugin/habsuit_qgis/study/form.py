@@ -1,4 +1,8 @@
-"""The inputs and numbers that the panel and the algorithms offer, declared once for both."""
+"""The inputs and numbers that the panel and the algorithms offer, declared once for both.
+
+QGIS lays these out before there is an engine to ask. Every other setting comes from the engine's
+own description, in settings.py.
+"""
 
 from __future__ import annotations
 
@@ -18,6 +22,11 @@ class Role:
     @property
     def is_table(self) -> bool:
         return self.shapes == ("table",)
+
+    @property
+    def has_account(self) -> bool:
+        """Whether `habsuit columns` can say how it is read."""
+        return "table" in self.shapes and self is not SOUNDINGS
 
 
 @dataclass(frozen=True)
@@ -42,14 +51,15 @@ WATER = Role(
     "water",
     "Water",
     ("polygon",),
-    "Polygons: one river, or tributaries already cut and named as their mouths are.",
+    "Polygons: a river, lakes, an NHD download, or tributaries already cut and named.",
     ("name",),
 )
 MOUTHS = Role(
     "mouths",
     "Mouths",
     ("line",),
-    "Lines: one across each tributary's mouth, with its name.",
+    "Lines: one across each tributary's mouth, with its name. With none, each water body is "
+    "mapped whole.",
     ("name",),
 )
 SAV = Role("sav", "Vegetation (SAV)", ("polygon",), "Polygons: beds of submerged vegetation.")
@@ -65,45 +75,37 @@ PERIODS = Role(
     "Counts",
     ("table",),
     "One row a mark-recapture period: stream, marked, caught, recaptured.",
-    ("stream", "marked", "caught", "recaptured", "harvested"),
 )
 CAPTURES = Role(
     "captures",
     "Captures",
     _POINTS,
     "One row a fish: date, position, and where known tag, length and stream.",
-    ("date", "tag", "length_mm", "stream", "latitude", "longitude"),
 )
-HARVEST = Role(
-    "harvest", "Angler harvest", ("table",), "Tags reported by anglers: date, tag.", ("date", "tag")
-)
+HARVEST = Role("harvest", "Angler harvest", ("table",), "Tags reported by anglers: date, tag.")
 EFFORT = Role(
     "effort",
     "Effort",
     ("table",),
     "One row a survey: stream, date, hours of electrofishing.",
-    ("stream", "date", "hours"),
 )
 CENSUS = Role(
     "census",
     "Schnabel census",
     ("table",),
     "One row a sample, for a Schnabel estimate: stream, caught, recaptured.",
-    ("stream", "caught", "recaptured"),
 )
 REMOVALS = Role(
     "removals",
     "Removal passes",
     ("table",),
     "One row a pass, for a Carle-Strub estimate: stream, pass, catch.",
-    ("stream", "pass", "catch"),
 )
 SITES = Role(
     "sites",
     "Sampled sites",
     _POINTS,
     "One row a sample, from surveys that record their own zeros.",
-    ("present", "count", "date", "latitude", "longitude"),
 )
 TRACKS = Role(
     "tracks",
@@ -121,6 +123,10 @@ SHORELINE = Role(
 SOUNDINGS = Role(
     "soundings", "Soundings", _POINTS, "Points with a depth.", ("depth_m", "latitude", "longitude")
 )
+CATCHES = Role(  # the panel's one place for CAPTURES or SITES
+    "catches", "Catches", _POINTS, "A table or points, in which a row is one fish or one sample."
+)
+REFERENCES = "abundance.reference"
 MAP = (WATER, MOUTHS, SAV)
 SURVEYS = (CAPTURES, HARVEST, EFFORT, CENSUS, REMOVALS, SITES, TRACKS, SHORELINE, SOUNDINGS)
 ROLES = (*MAP, REACHES, PERIODS, *SURVEYS)
@@ -144,6 +150,8 @@ DENSITY = (
 )
 CLOSE_GAPS = Number("channel.close_gaps_m", "Join water across gaps up to", "m", 0, 0, 1000, 5,
                     "For bridges and culverts that cut a creek in two on the map.")
+LEAST_TRIBUTARY = Number("channel.min_tributary_ha", "Least tributary", "ha", 10, 0.01, 1e7, 1,
+                         "The least water behind a mouth that makes a tributary.")
 CELL_SIZE = Number("output.cell_size_m", "Raster cell size", "m", 2, 0.1, 1000, 1,
                    "Hectares come from polygons, and do not depend on it.")
 ADULT_LENGTH = Number("adult_length_mm", "Leave out fish under", "mm", 300, 0, 10000, 10,

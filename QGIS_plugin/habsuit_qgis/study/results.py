@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Dict
 
-from ..errors import Problem
+from ..errors import Message, Problem
 
 Row = Dict[str, Any]
 
@@ -27,6 +27,7 @@ class Results:
     totals: Row
     tables: dict[str, list[Row]]
     files: list[Path]
+    messages: list[Message]
 
     @classmethod
     def read(cls, folder: Path) -> Results:
@@ -35,7 +36,8 @@ class Results:
             name = saved["title"] + (" (simulated data)" if saved["simulated"] else "")
             files = [folder / file for file in saved["files"]]
             headline = saved.get("headline", [])  # the first release saved none
-            return cls(folder, name, headline, saved["totals"], saved["tables"], files)
+            said = [Message.read(one) for one in saved.get("messages", [])]
+            return cls(folder, name, headline, saved["totals"], saved["tables"], files, said)
         except (OSError, ValueError, KeyError, TypeError):
             raise Problem(f"{folder} holds no results from habsuit.") from None
 

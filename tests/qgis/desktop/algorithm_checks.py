@@ -8,6 +8,8 @@ import processing
 import user
 from qgis.core import (
     QgsApplication,
+    QgsFeature,
+    QgsGeometry,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
@@ -16,6 +18,7 @@ from qgis.core import (
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
     QgsProject,
+    QgsRectangle,
     QgsSettings,
     QgsVectorLayer,
 )
@@ -45,7 +48,7 @@ def run_in_dialog(algorithm, parameters, picture):
     """As the toolbox does: in the background, and loading the results."""
     dialog, ended = processing.createAlgorithmDialog(algorithm, parameters), []
     dialog.algorithmFinished.connect(lambda succeeded, results: ended.append((succeeded, results)))
-    dialog.setGeometry(250, 40, 950, 800)
+    dialog.setGeometry(200, 20, 950, 720)
     dialog.show()
     user.screenshot(picture)
     user.click(dialog.runButton())
@@ -63,7 +66,7 @@ def check_help():
 
     user.start_afresh()
     model = QgsProcessingModelAlgorithm()
-    assert len(algorithms()) == 10
+    assert len(algorithms()) == 12
     for algorithm in algorithms():
         assert len(algorithm.shortHelpString()) > 200, algorithm.id()
         processing.createAlgorithmDialog(algorithm.id()).close()
@@ -127,6 +130,29 @@ def check_population():
         results["POPULATION"], 3 * sum(user.column(expected).values()), rel_tol=1e-6
     )
     assert not QgsProject.instance().mapLayers()
+
+
+def check_mouths():
+    """Find tributaries proposes a mouth for a creek of the area that geometry gives"""
+    water = QgsVectorLayer("Polygon?crs=EPSG:32618", "water", "memory")
+    for corners in ((500_000, 0, 508_000, 600), (503_000, 600, 503_200, 2_600)):
+        feature = QgsFeature()
+        feature.setGeometry(QgsGeometry.fromRect(QgsRectangle(*corners)))
+        water.dataProvider().addFeatures([feature])
+    results = processing.run(
+        "habsuit:findmouths", {"WATER": water, "OUTPUT": str(SCRATCH / "m.gpkg")}
+    )
+    (mouth,) = QgsVectorLayer(results["OUTPUT"]).getFeatures()
+    assert math.isclose(mouth["water_ha"], 200 * 2000 / 1e4, rel_tol=0.02)
+
+
+def check_estimate():
+    """Fish in each stream gives the command line's table"""
+    log, harvest = SAMPLES / "captures.csv", SAMPLES / "harvest.csv"
+    given = {"CAPTURES": str(log), "HARVEST": str(harvest), "ADULT_LENGTH_MM": 350}
+    results = processing.run("habsuit:estimate", {**given, "OUTPUT": str(SCRATCH / "tags.csv")})
+    user.habsuit("estimate", log, "--harvest", harvest, "--adult-length-mm", 350, "--out", "e.csv")
+    assert user.read_csv(results["OUTPUT"]) == user.read_csv(SCRATCH / "e.csv") != []
 
 
 def check_hot_spots():

@@ -2,7 +2,6 @@
 
 import os
 import sys
-import time
 import traceback
 from pathlib import Path
 
@@ -18,15 +17,17 @@ def run_checks():
     import panel_checks
     import setup_checks
     import user
+    import walk_checks
 
     wanted, failed = os.environ["HABSUIT_TEST_CHECKS"].split(), 0
     user.begin()
-    for module in (setup_checks, panel_checks, algorithm_checks):
+    for module in (setup_checks, walk_checks, panel_checks, algorithm_checks):
         for name, check in vars(module).items():
-            is_wanted = not wanted or module is setup_checks or name[6:] in wanted
+            is_usual = not wanted and not name.startswith("check_real_")
+            is_wanted = is_usual or module is setup_checks or name[6:] in wanted
             if not name.startswith("check_") or not is_wanted:
                 continue
-            started = time.monotonic()
+            started = cpu_s()
             try:
                 verdict = check() or "ok"
                 assert not user.python_errors, "\n".join(user.python_errors)
@@ -35,10 +36,15 @@ def run_checks():
                 say("\n".join([traceback.format_exc(), *user.python_errors]))
                 user.screenshot(name)
                 user.python_errors.clear()
-            say(f"{verdict:8}{check.__doc__} ({time.monotonic() - started:.0f} s)")
+            say(f"{verdict:8}{check.__doc__} ({cpu_s() - started:.0f} CPU s)")
             if failed and module is setup_checks:
                 return False  # the rest would only fail too
     return not failed
+
+
+def cpu_s():
+    """Of QGIS, and of its children that have ended."""
+    return sum(os.times()[:4])
 
 
 def say(text):

@@ -15,29 +15,22 @@ import qgis.utils
 import user
 from qgis.core import (
     QgsApplication,
-    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
+    QgsPointXY,
     QgsProject,
+    QgsRasterLayer,
     QgsRectangle,
     QgsRenderContext,
 )
-from qgis.PyQt.QtCore import QObject, QTimer, QUrl, pyqtSlot
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QComboBox
+from qgis.PyQt.QtWidgets import QComboBox, QWidget
 from qgis.utils import iface
 from user import SAMPLES, SCRATCH, panel
 
 X, Y = 300_000, 4_250_000
-
-
-class Browser(QObject):
-    opened = None
-
-    @pyqtSlot(QUrl)
-    def visit(self, url):
-        self.opened = url.toLocalFile()
 
 
 def open_files():
@@ -64,6 +57,8 @@ def check_sample():
     user.start_afresh()
     user.press("Load sample")
     user.screenshot("study")
+    if not os.environ.get("HABSUIT_SCREENSHOTS"):  # check_download draws a report
+        panel().form.set("output.report", False)
     ticks, clock = [], QTimer()
     clock.timeout.connect(lambda: ticks.append((time.monotonic(), panel().runner.status.text())))
     clock.start(20)
@@ -85,7 +80,7 @@ def check_sample():
 
 
 def check_results():
-    """results load as a styled group; the table sorts and zooms; the button opens the report"""
+    """results load as a styled group; the table sorts and zooms; no warning shows twice"""
     group = QgsProject.instance().layerTreeRoot().children()[0]
     assert group.name().endswith("(simulated data)")
     layers = {node.name(): node.layer() for node in group.findLayers()}
@@ -119,12 +114,8 @@ def check_results():
     for name in ("Hot spots", "Hot spot clusters", "Sites"):
         group.findLayer(layers[name]).setItemVisibilityChecked(True)
     user.screenshot("zoomed")
-
-    browser = Browser()
-    QDesktopServices.setUrlHandler("file", browser.visit)
-    user.click(panel().view.report_button)
-    QDesktopServices.unsetUrlHandler("file")
-    assert browser.opened.endswith("report.html") and Path(browser.opened).is_file()
+    said, warnings = user.messages().splitlines(), panel().view.results.messages
+    assert warnings and len(said) == len(set(said))
 
 
 def family():
@@ -151,6 +142,7 @@ def check_cancel():
     user.type_in(panel().form.numbers["nearshore_below"], "0.21")
     run_and_cancel(lambda: "Mapping" in panel().runner.status.text())
     assert (out / "results.json").read_bytes() == before
+    assert panel().view.table.isVisible() and panel().view.outdated.isVisible()
     tributaries = user.layer_named("Tributaries")
     assert tributaries.isValid() and tributaries.source().startswith(str(out))
 
@@ -169,7 +161,7 @@ def two_straight_creeks():
     QgsProject.instance().setCrs(water.crs())
     iface.mapCanvas().setExtent(QgsRectangle(X - 300, Y - 300, X + 1400, Y + 600))
     user.choose(panel().form.rows["water"].box, water.name())
-    user.click(panel().draw_button)
+    user.click(panel().form.draw_button)
     for west, name in ((X, "Short <i>Run"), (X + 1000, "Long Creek")):
         user.click_map(west - 40, Y + 100)
         user.answer_with(name)
@@ -203,7 +195,7 @@ def check_second_run():
     assert any(name.startswith(str(out)) for name in open_files())
     for name, value in (("nearshore_below", "0"), ("upstream_from", "0.5")):
         user.type_in(panel().form.numbers[name], value)
-    assert "changed since" in user.messages()
+    assert panel().view.outdated.isVisible()
     user.click(panel().run_button)
     user.wait_for(lambda: "Reading" in panel().runner.status.text(), 120)
     assert not [name for name in open_files() if name.startswith(str(out))]
@@ -211,6 +203,7 @@ def check_second_run():
     assert f"<datasource>{out}/habitat.gpkg|layername=trib" in (SCRATCH / "mid-run.qgs").read_text()
     user.wait_until_idle()
     assert user.layer_named("Tributaries") is tributaries and tributaries.opacity() == 0.5
+    assert not panel().view.outdated.isVisible()
     assert raster.isValid() and raster.source().startswith(str(out))
     for creek in tributaries.getFeatures():  # the upper half of a straight creek
         assert math.isclose(creek["suitable_ha"], creek["water_ha"] / 2, rel_tol=0.02)
@@ -247,7 +240,7 @@ def check_other_engines():
 
 
 def check_hidden_settings():
-    """opening and saving a study keeps its comments, and the settings that the panel lacks"""
+    """opening and saving a study keeps its comments, and the settings that were not touched"""
     user.start_afresh()
     text = (
         "format_version = 1  # mine\nseed = 7\n[inputs]\nwater = 'river.gpkg'\n"
@@ -274,6 +267,8 @@ def check_bad_input():
         assert "absent.gpkg: there is no such file" in user.messages(), user.messages()
         assert "Traceback" not in user.messages() and panel().view.results is None
     user.screenshot("error")
+    user.follow("absent.gpkg")
+    assert panel().form.isVisible() and panel().focusWidget() is panel().form.rows["sav"].box
     user.start_afresh()
     user.click(panel().run_button)
     assert "Choose the Water layer" in user.messages()
@@ -361,8 +356,9 @@ def check_other_sources():
     user.answer_with(study)
     user.press("Open…")
     assert len(QgsProject.instance().mapLayers()) == 4  # it found them on the map
-    assert "habitat.custom" in panel().form.unseen.text()
-    user.screenshot("unseen")
+    (criterion,) = user.setting("habitat.custom", "custom").rows
+    assert criterion[2].parts["effect"].box.currentText() == "exclude"
+    user.screenshot("custom")
     (row,) = user.run_panel(SCRATCH / "other" / "results")
     heron = next(one for one in user.sample_by_command_line() if one["tributary"] == "Heron Creek")
     assert math.isclose(float(row["water_ha"]), float(heron["water_ha"]), rel_tol=1e-6)
@@ -373,36 +369,90 @@ def check_other_sources():
     user.screenshot("excluded")
 
 
-def check_potomac():
-    """on the Potomac, Cancel ends the workers, and 22 creeks have the command line's hectares"""
-    data = Path(os.environ.get("HABSUIT_POTOMAC", user.PROJECT.parent / "shared/data/potomac"))
-    if "potomac" not in os.environ["HABSUIT_TEST_CHECKS"] or not data.is_dir():
-        return "skipped"  # it is slow, so it runs only when named
+def check_every_setting():
+    """each setting that the engine describes has a field, and what is typed reaches the engine"""
     user.start_afresh()
-    for role, name in (("water", "river"), ("mouths", "mouths")):
-        user.answer_with(shutil.copy(data / f"{name}.gpkg", SCRATCH / f"potomac_{name}.gpkg"))
-        user.click(panel().form.rows[role].browse_button)
+    user.browse("water", SAMPLES / "river.gpkg")
+    user.browse("sav", SAMPLES / "river.gpkg")
+    user.type_in(user.setting("channel.least_water_body_ha", "least").box, "2.5")
+    settings, form = panel().settings, panel().form
+    described = {
+        place for place, one in settings.description.places().items() if "settings" not in one
+    }
+    assert described - {*settings.editors, *form.fields} == {"format_version"}
+    user.choose(user.setting("occurrence.hot_spots.confidence", "confidence").box, "99")
+    user.type_in(user.setting("abundance.window_days", "window").box, "5, 10")
+    seasons = user.setting("occurrence.seasons", "season")
+    user.click(seasons.add_button)
+    _, name, months = seasons.rows[0]
+    user.type_in(name, "wet")
+    user.type_in(months.box, "6 7 13")
+    user.click(panel().check_button)
+    user.wait_until_idle()
+    user.follow("13")
+    assert seasons.isVisible() and "study.toml" not in user.messages()
+    user.screenshot("led_to_setting")
+    user.type_in(months.box, "6 7 8")
+    user.click(panel().check_button)
+    user.wait_until_idle()
+    assert "ready to run, but" in user.messages(), user.messages()
+    assert "Is it a map of the water itself" in user.messages() and " --" not in user.messages()
+    user.screenshot("questioned")
+    panel().files.save_as(SCRATCH / "typed.toml")
+    saved = tomllib.loads((SCRATCH / "typed.toml").read_text())
+    assert saved["channel"] == {"least_water_body_ha": 2.5}
+    assert saved["abundance"] == {"window_days": [5, 10]}
+    assert saved["occurrence"] == {"hot_spots": {"confidence": 99}, "seasons": {"wet": [6, 7, 8]}}
+
+    def filter_rows(dialog):
+        where = dialog.findChild(QWidget, "where_not")
+        user.click(where.add_button)
+        _, column, values = where.rows[0]
+        user.type_in(column, "kind")
+        user.click(values.add_button)
+        user.type_in(values.rows[0][2].box, "bare, sand")
+        user.screenshot("options")
+        dialog.accept()
+
+    panel().tabs.setCurrentIndex(0)
+    user.on_next_dialog(filter_rows)
+    user.click(form.rows["sav"].fields_button)
+    assert form.draft().choices["sav"].source["where_not"] == {"kind": ["bare, sand"]}
+    panel().tabs.setCurrentWidget(settings)
+    settings.search.clear()
+    user.screenshot("settings")
+
+
+def check_backdrop():
+    """the backdrop is the canvas less the study's layers, and lies where its world file says"""
+    user.start_afresh()
+    two_straight_creeks()
+    field = user.add_layer("Polygon?crs=EPSG:26918", "base map", "memory")
+    feature, metadata = QgsFeature(), field.metadata()
+    feature.setGeometry(QgsGeometry.fromRect(QgsRectangle(X + 300, Y + 100, X + 600, Y + 400)))
+    field.dataProvider().addFeatures([feature])
+    field.renderer().symbol().setColor(QColor(10, 200, 30))
+    metadata.setRights(["Made up"])
+    field.setMetadata(metadata)
     user.pause(0.3)
-    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:26985"))
-    user.choose(panel().form.density_from, "A known density")
-    for name, value in (("per_ha", "3"), ("low", "2"), ("high", "4.5")):
-        user.type_in(panel().form.numbers[f"density_{name}"], value)
-    user.screenshot("potomac_study")
-    panel().out.setFilePath(str(SCRATCH / "potomac"))
-    run_and_cancel(lambda: len(family()) > 2)  # a river this large is spread over workers
-    found = user.column(user.run_panel(SCRATCH / "potomac"))
-    user.screenshot("potomac")
-    panel().view.zoom_to("Pomonkey Creek")
-    user.screenshot("potomac_zoomed")
-    files = data / "river.gpkg", "--mouths", data / "mouths.gpkg"
-    user.habsuit("habitat", *files, "--no-report", "--out", SCRATCH / "potomac2")
-    assert len(found) == 22
-    assert found == user.column(user.read_csv(SCRATCH / "potomac2" / "tributaries.csv"))
-    return None
+    panel().lead_to("output.backdrop_credit")
+    user.click(panel().form.backdrop_button)
+    user.screenshot("backdrop")
+    output = panel().form.study.get("output")
+    assert (output["backdrop"]["crs"], output["backdrop_credit"]) == ("EPSG:26918", "Made up")
+    image = QgsRasterLayer(str(output["backdrop"]["path"]))
+    for x, y, red in ((X + 310, Y + 110, 10), (X + 290, Y + 110, 255), (X + 50, Y + 300, 255)):
+        assert image.dataProvider().sample(QgsPointXY(x, y), 1)[0] == red
+    panel().tabs.setCurrentIndex(0)
+    user.click(panel().form.reach_button)
+    assert iface.activeLayer() is panel().form.rows["reaches"].layer()
+    assert iface.actionAddFeature().isChecked()
 
 
 def check_reload():
-    """the plugin unloads and loads again"""
+    """the plugin unloads and loads again, as in an upgrade, and its study is still there"""
+    user.start_afresh()
+    user.type_in(panel().form.numbers["sav_edge_m"], "7")
     registry = QgsApplication.processingRegistry()
     assert qgis.utils.unloadPlugin(user.PLUGIN)
     user.pause(0.2)
@@ -410,3 +460,4 @@ def check_reload():
     user.add_layer(SAMPLES / "river.gpkg", "after")
     assert qgis.utils.loadPlugin(user.PLUGIN) and qgis.utils.startPlugin(user.PLUGIN)
     assert panel().form.rows["water"].box.findText("after") > 0
+    assert panel().form.numbers["sav_edge_m"].value() == 7

@@ -3,6 +3,7 @@
 import csv
 import functools
 import os
+import re
 import subprocess
 import sys
 import time
@@ -11,7 +12,8 @@ from pathlib import Path
 
 import qgis.utils
 from qgis.core import QgsPointXY, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QEvent, QMetaObject, QPoint, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QMetaObject, QObject, QPoint, Qt, QTimer, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLineEdit, QToolButton
 from qgis.utils import iface
@@ -19,10 +21,12 @@ from qgis.utils import iface
 SCRATCH = Path(os.environ["HABSUIT_TEST_FOLDER"])
 PROJECT = Path(os.environ["HABSUIT_TEST_PROJECT"])
 SAMPLES = SCRATCH / "samples"
+SHARED = Path(os.environ.get("HABSUIT_SHARED", PROJECT.parent / "shared"))
 PLUGIN = "habsuit_qgis"
 ENVIRONMENT = Path(os.environ["XDG_DATA_HOME"]) / "habsuit" / "engine"
 LEFT = Qt.MouseButton.LeftButton
 python_errors = []
+clicks = []  # what a mouse would have had to click
 _clean_environment = dict(os.environ)
 
 
@@ -32,7 +36,7 @@ def begin():
         "".join(traceback.format_exception(*error))
     )
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
-    iface.mainWindow().setGeometry(0, 0, 1400, 900)
+    iface.mainWindow().setGeometry(0, 0, 1366, 768)
     iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     watchdog = QTimer(iface.mainWindow())
     watchdog.timeout.connect(_close_unanswered_dialog)
@@ -41,6 +45,8 @@ def begin():
 
 def _close_unanswered_dialog():
     dialog = QApplication.activeModalWidget()
+    if dialog is not None and dialog.property("answered"):
+        return
     if dialog is not None and dialog.property("seen"):
         python_errors.append(f"An unexpected dialog: {dialog.windowTitle()}")
         screenshot("unexpected")
@@ -53,13 +59,21 @@ def panel():
     return qgis.utils.plugins[PLUGIN].panel
 
 
-def start_afresh():
-    """An empty project, and a study that saves time by skipping the reports."""
-    for layer in QgsProject.instance().mapLayers().values():
+def layers():
+    return list(QgsProject.instance().mapLayers().values())
+
+
+def close_project():
+    for layer in layers():
         if isinstance(layer, QgsVectorLayer) and layer.isEditable():
             layer.rollBack()
     iface.newProject(False)
     pause(0.2)  # or QGIS does not take the CRS of the next first layer
+
+
+def start_afresh():
+    """An empty project, and a study that saves time by skipping the reports."""
+    close_project()
     panel().setUserVisible(True)
     study = sys.modules[f"{PLUGIN}.study.file"].StudyFile()
     study.set("output.report", False)
@@ -87,7 +101,9 @@ def wait_until_idle():
 
 
 def click(button):
+    pause(0.05)  # for it to be laid out
     assert button.isVisible() and button.isEnabled(), button.text()
+    clicks.append(button.text() or button.toolTip())
     QTest.mouseClick(button, LEFT)
 
 
@@ -119,9 +135,10 @@ def on_next_dialog(act):
 
     def look():
         dialog = QApplication.activeModalWidget()
-        if dialog is None:
+        if dialog is None or dialog.property("answered"):
             QTimer.singleShot(50, look)
             return
+        dialog.setProperty("answered", True)
         try:
             act(dialog)
         except BaseException:
@@ -134,16 +151,65 @@ def on_next_dialog(act):
     return answered
 
 
-def answer_with(text):
-    """Type a name, or a file's path, into the next dialog."""
+def answer_with(text, then=None):
+    """Type a name, or a file's path, into the next dialog. ``then`` answers the one after."""
 
     def act(dialog):
+        clicks.extend([str(text), "OK"])
+        if then:
+            on_next_dialog(then)
         line = dialog.findChild(QLineEdit, "fileNameEdit") or dialog.findChild(QLineEdit)
         line.setFocus()
         line.setText(str(text))
         QMetaObject.invokeMethod(dialog, "accept")
 
     return on_next_dialog(act)
+
+
+def browse(role, path, then=None):
+    panel().tabs.setCurrentIndex(0)
+    answer_with(path, then)
+    click(panel().form.rows[role].browse_button)
+    wait_until_idle()
+
+
+def setting(place, words):
+    """The editor of a setting, found by searching the Settings tab."""
+    panel().tabs.setCurrentWidget(panel().settings)
+    wait_until_idle()
+    type_in(panel().settings.search, words)
+    editor = panel().settings.editors[place]
+    assert editor.isVisible(), place
+    return editor
+
+
+def tick(place, words):
+    setting(place, words).box.click()
+
+
+def follow(text):
+    """Click the last link of the first message that has some text."""
+    view = panel().view.messages
+    line = next(line for line in view.toHtml().splitlines() if text in line)
+    view.anchorClicked.emit(QUrl(re.findall('href="(.*?)"', line)[-1]))
+    pause(0.3)
+
+
+class _Browser(QObject):
+    opened = None
+
+    @pyqtSlot(QUrl)
+    def visit(self, url):
+        self.opened = url.toLocalFile()
+
+
+def open_report():
+    """The file that the button would show in a browser."""
+    browser = _Browser()
+    QDesktopServices.setUrlHandler("file", browser.visit)
+    click(panel().view.report_button)
+    QDesktopServices.unsetUrlHandler("file")
+    return browser.opened
 
 
 def add_layer(source, name, provider="ogr"):
@@ -165,7 +231,7 @@ def run_panel(out):
     panel().out.setFilePath(str(out))
     click(panel().run_button)
     wait_until_idle()
-    assert panel().view.results is not None, messages()
+    assert panel().view.results is not None and "Error" not in messages(), messages()
     return read_csv(out / "tributaries.csv")
 
 
@@ -175,6 +241,7 @@ def screenshot(name):
         pause(0.5)
         iface.mapCanvas().waitWhileRendering()
         pause(0.5)
+        assert iface.mainWindow().width() <= 1366 and iface.mainWindow().height() <= 768
         QApplication.primaryScreen().grabWindow(0).save(f"{folder}/{name}.png")
 
 
