@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -102,8 +103,9 @@ class ColumnsDialog(QDialog):
     def _change(self, **changes: Any) -> None:
         for name, value in changes.items():
             setattr(self, name, value)
-        asked: Any = self._row.choice(self.options), self.role, self.species, self._least_mm
-        self.runner.start("Reading the table", lambda w: jobs.read_columns(*asked, w), self._show)
+        table: Any = self._row.choice(self.options)  # the row has one, or it would not be here
+        read = partial(jobs.read_columns, table, self.role, self.species, self._least_mm)
+        self.runner.start("Reading the table", read, self._show)
 
     def _show(self, found: Any) -> None:
         if not isinstance(found, dict):
