@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import sys
 from typing import Annotated
 
@@ -17,6 +18,7 @@ from habsuit.cli import (
     markrecap,
     occurrence,
     study,
+    study_outline,
 )
 from habsuit.errors import InputError
 
@@ -32,6 +34,8 @@ for command in (
     study.init,
     check.check,
     check.columns,
+    study_outline.settings,
+    study_outline.references,
     study.run,
     study.report,
     habitat.mouths,
@@ -80,4 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         for problem in error.problems:
             print(f"Error: {problem}", file=sys.stderr)
+        if console.style.get() is console.ProgressStyle.JSON:  # a program is listening
+            coded = [{"code": p.code, "about": p.about, "text": p} for p in error.problems]
+            print(f"Problems: {json.dumps(coded)}", file=sys.stderr)
         sys.exit(2)

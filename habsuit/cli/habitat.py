@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -25,6 +25,7 @@ from habsuit.cli.options import (
     sources,
 )
 from habsuit.cli.study import show_study
+from habsuit.errors import InputError
 from habsuit.wording import counted
 
 
@@ -48,17 +49,19 @@ def mouths(
     crs: Crs = None,
     as_json: Json = False,
 ) -> None:
-    """Find the tributaries, and write a named line across each mouth."""
+    """Find the tributaries, and write a named line across each mouth.
+
+    WATER may be a STUDY.toml, whose water, mouths and settings are then used.
+    """
     require_suffix("--out", out, ".gpkg")
     with calling_api() as notes:
         from habsuit.api.mouths import mouth_table
         from habsuit.outputs.files.geopackage import write_layers
         from habsuit.outputs.files.single_file import single_file
 
-        layers = maps.layers(context.params)
-        drawn = layers.pop("mouths", None)
-        found = habsuit.find_mouths(**layers, drawn=drawn, channel=maps.channel(context.params))
-        with single_file(out, maps.files(context.params)) as path:
+        arguments, files = _mouth_arguments(context)
+        found = habsuit.find_mouths(**arguments)
+        with single_file(out, files) as path:
             write_layers({"mouths": found}, path)
     if as_json:
         rows = found.drop(columns="geometry").to_dict("records")
@@ -66,6 +69,24 @@ def mouths(
     else:
         show_tables([mouth_table(found)])
         print(f"Wrote {counted(len(found), 'mouth')} to {out}.")
+
+
+def _mouth_arguments(context: typer.Context) -> tuple[dict[str, Any], list[Path]]:
+    """The arguments for ``find_mouths``, from flags or a study file, and the files they name."""
+    options = context.params
+    first, *others = options["water"]
+    if not first.lower().endswith(".toml"):
+        layers = maps.layers(options)
+        drawn = layers.pop("mouths", None)
+        return {**layers, "drawn": drawn, "channel": maps.channel(options)}, maps.files(options)
+    if others or any(options[name] for name in options.keys() - {"water", "out", "as_json"}):
+        raise InputError(
+            "A study file gives every layer and setting. Add only --out and --json to it.",
+            code="bad_argument",
+        )
+    from habsuit.api.study_outline import mouth_arguments
+
+    return mouth_arguments(Path(first))
 
 
 def habitat(
