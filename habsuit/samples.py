@@ -6,8 +6,20 @@ from pathlib import Path
 
 
 def sample_path(name: str = "") -> Path:
-    """A file of the simulated sample river, or with no name its folder.
+    """Find a file of the simulated sample river.
 
+    Parameters
+    ----------
+    name : str, optional
+        Such as "river.gpkg". With none, the folder.
+
+    Returns
+    -------
+    pathlib.Path
+        Where it is installed.
+
+    Examples
+    --------
     >>> sample_path("river.gpkg").is_file()
     True
     """

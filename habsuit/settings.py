@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Self
+import inspect
+import textwrap
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -22,6 +24,10 @@ else:
             except ValidationError as error:
                 raise InputError(*explain(error, cls)) from None
 
+        def __dir__(cls):
+            """Keeps 400 lines on Pydantic's own methods out of ``help()``."""
+            return sorted(set(super().__dir__()) - set(dir(BaseModel)))
+
 
 class Settings(BaseModel, metaclass=_Checked):  # type: ignore[metaclass]
     """Frozen, validated settings. A field's docstring is its help text in the study file."""
@@ -34,6 +40,21 @@ class Settings(BaseModel, metaclass=_Checked):  # type: ignore[metaclass]
     def of(cls, values: dict[str, Any]) -> Self:
         """Settings from nested dictionaries, as a study file holds them."""
         return cls(**values)
+
+
+_Group = TypeVar("_Group", bound=Settings)
+
+
+def documented(group: type[_Group]) -> type[_Group]:
+    """Lists a public group's settings in its docstring, for ``help()``, before any examples."""
+    lines = ["Parameters", "----------"]
+    for name, field in group.model_fields.items():
+        usual = "optional" if isinstance(field.default, Settings) else f"default {field.default!r}"
+        text = " ".join((field.description or "").split())
+        lines += [f"{name} : {usual}", textwrap.indent(textwrap.fill(text, 88), "    ")]
+    head, heading, examples = inspect.cleandoc(group.__doc__ or "").partition("\n\nExamples\n")
+    group.__doc__ = head + "\n\n" + "\n".join(lines) + heading + examples
+    return group
 
 
 def group_in(annotation: Any) -> type[Settings] | None:

@@ -21,11 +21,29 @@ Z95 = 1.959963984540054
 class Estimate:
     """A number of fish with its 95% interval. Any estimate can serve as a density.
 
-    It refers either to a ``stream`` whose hectares come from the habitat map, or to ``area_ha``
-    hectares, which ``per`` says are suitable habitat or all water. Where the data set no upper
-    limit, ``high`` is infinite, and so is ``n`` if they favour no finite number. ``year`` is the
-    calendar year that it refers to, or None if it is undated or pools several.
+    Parameters
+    ----------
+    n : float
+        The number of fish. It is infinite if the data favour no finite number.
+    low, high : float
+        Its 95% limits. ``high`` is infinite where the data set no upper limit.
+    se : float, optional
+        Its standard error, in fish.
+    method : str, default "given"
+        How it was made.
+    stream : str, optional
+        The stream that it refers to, whose hectares come from the habitat map.
+    area_ha : float, optional
+        Or the hectares that it refers to.
+    per : {"suitable", "water"}, default "suitable"
+        Whether those are of suitable habitat or of all water.
+    capture_probability : float, optional
+        The chance that a fish is caught, where the method estimates it.
+    year : int, optional
+        The calendar year that it refers to. None if it is undated or pools several.
 
+    Examples
+    --------
     >>> print(Estimate(237.2, low=108.3, high=864.1, method="pooled", stream="Chopawamsic"))
     Chopawamsic: 237 fish (95% interval 108–864), pooled
     """

@@ -8,7 +8,7 @@ from pydantic import Field, field_validator
 
 from habsuit.channel.least_sizes import LeastSizes
 from habsuit.names import loose
-from habsuit.settings import Settings
+from habsuit.settings import Settings, documented
 
 # Clockwise, an eighth of a turn apart.
 COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
@@ -26,8 +26,15 @@ def side_word(text: object) -> str | None:
     return word if word in SIDES else initials.get(word)
 
 
+@documented
 class ChannelSettings(Settings):
-    """How outlines, mouth lines and points that do not quite meet are brought together."""
+    """How outlines, mouth lines and points that do not quite meet are brought together.
+
+    Examples
+    --------
+    >>> ChannelSettings(water_names="Lake Mendota", close_gaps_m=30).water_names
+    ('Lake Mendota',)
+    """
 
     mouth_snap_m: float = Field(default=30.0, ge=0.1, le=1000)
     """A mouth line this close to the end of a creek's outline is moved onto it."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from pydantic import Field
 
-from habsuit.settings import Settings
+from habsuit.settings import Settings, documented
 
 # A criterion's bit in the rasters. Stored results depend on these values.
 BITS = {"nearshore": 1, "upstream": 2, "sav_edge": 4}
@@ -15,9 +15,12 @@ THRESHOLDS = {"nearshore": "nearshore_below", "upstream": "upstream_from", "sav_
 MOST_OVERLAYS = 4  # that add habitat; they take the bits 8 to 64, in order
 
 
+@documented
 class Criteria(Settings):
     """A place is suitable if it meets any criterion. The defaults are Love et al.'s (2015).
 
+    Examples
+    --------
     >>> Criteria(nearshore_below=0.2).upstream_from
     0.85
     """

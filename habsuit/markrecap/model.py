@@ -9,7 +9,7 @@ from pydantic import ConfigDict, Field, model_validator
 from habsuit.errors import InputError
 from habsuit.markrecap.schedule import Design
 from habsuit.names import find_name, suggest
-from habsuit.settings import Settings
+from habsuit.settings import Settings, documented
 
 OPEN = ("S", "r", "R", "R_prime", "F", "a_double_prime", "a_prime")
 PARAMETERS = (*OPEN, "p", "c", "sigma")
@@ -26,9 +26,12 @@ NEUTRAL = dict.fromkeys(PARAMETERS, 0.0) | dict.fromkeys(
 )
 
 
+@documented
 class Parameter(Settings):
     """How one parameter varies. A bare formula, or a number to fix it at, will do for most.
 
+    Examples
+    --------
     >>> Parameter(formula="period", tie=[[2013, 2014]], fixed={2012: 0}).fixed
     {'2012': 0.0}
     """
@@ -50,11 +53,14 @@ class Parameter(Settings):
         return {"formula": value} if isinstance(value, str) else value
 
 
+@documented
 class Model(Settings):
     """One candidate model. Unless it says otherwise, all is constant, c = p and sigma = 0.
 
     Each parameter takes a formula, a number at which it is fixed, or a ``Parameter``.
 
+    Examples
+    --------
     >>> Model(S="period", p="effort + length", F=1).S.formula
     'period'
     """

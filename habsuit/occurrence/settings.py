@@ -8,7 +8,7 @@ from pydantic import Field, field_validator
 
 from habsuit.occurrence.hotspots.settings import HotSpotSettings
 from habsuit.occurrence.seasons import ALL
-from habsuit.settings import Settings
+from habsuit.settings import Settings, documented
 
 _Months = Annotated[list[Annotated[int, Field(ge=1, le=12)]], Field(min_length=1)]
 
@@ -24,8 +24,15 @@ class SeasonalHotSpotSettings(HotSpotSettings):
     """Cells that are hot at this confidence (90, 95 or 99) form the clusters."""
 
 
+@documented
 class OccurrenceSettings(Settings):
-    """Where the fish are, from inputs.captures with inputs.tracks, or from inputs.sites."""
+    """Where the fish are, from inputs.captures with inputs.tracks, or from inputs.sites.
+
+    Examples
+    --------
+    >>> OccurrenceSettings(absences_per_km=20, hot_spots={"test": "calibrated"}).hot_spots.test
+    'calibrated'
+    """
 
     use: Literal["auto", "captures", "sites", "none"] = "auto"
     """The input to analyse: "captures", "sites" or "none". "auto" takes sites if there are any."""
@@ -62,6 +69,7 @@ class OccurrenceSettings(Settings):
     probability_cell_m: float | None = Field(default=None, ge=0.5, le=10_000, examples=[10.0])
     """The cell size of that map. Unset: 10 m, or coarser for a large river."""
     hot_spots: SeasonalHotSpotSettings = SeasonalHotSpotSettings()
+    """The settings of HotSpotSettings, with through_water, empty_cells and confidence."""
 
     @field_validator("seasons")
     @classmethod

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from habsuit.settings import Settings
+from habsuit.settings import Settings, documented
 
 CHANCE_CAUTION = (
     "The paper's test can find hot spots among fish placed at random. The calibrated test guards "
@@ -14,8 +14,15 @@ CHANCE_CAUTION = (
 )
 
 
+@documented
 class HotSpotSettings(Settings):
-    """Hot spots. Whatever is left unset is chosen from the data, and reported."""
+    """Hot spots. Whatever is left unset is chosen from the data, and reported.
+
+    Examples
+    --------
+    >>> HotSpotSettings(cell_size_m=15, test="calibrated").simulations
+    999
+    """
 
     cell_size_m: float | None = Field(default=None, ge=0.1, le=1e6, examples=[15.0])
     """The side of the cells in which fish are counted."""
