@@ -111,7 +111,7 @@ class ResultsView(QSplitter):
         self.set_outdated(False)
         self.say([])
         lines = [f"<b>{html.escape(results.name)}</b>", *map(html.escape, results.headline)]
-        self.headline.setText("<br>".join(lines))
+        self.headline.setText("".join(f'<p style="margin:0 0 3px">{line}</p>' for line in lines))
         self.report_button.setEnabled(results.report is not None)
         rows, columns = results.tables["tributaries"], results.columns()
         self.table.setSortingEnabled(False)

@@ -89,10 +89,10 @@ def _show_probability(results: Results, parent: QgsLayerTreeGroup, at: int) -> b
         parent.removeChildNode(group)
     for file in files:
         if file not in layers:
-            layers[file] = QgsRasterLayer(str(file), file.stem, "gdal")
-            layers[file].setCustomProperty(_RESULT, _PROBABILITY)
-            _insert(group, len(files), layers[file], True)
-    style_probability([layers[file] for file in files])
+            raster = QgsRasterLayer(str(file), file.stem, "gdal")
+            raster.setCustomProperty(_RESULT, _PROBABILITY)
+            style_probability(raster)
+            _insert(group, len(files), raster, True)
     return bool(files)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from typing import Any, Iterable
 
 from qgis.core import (
@@ -95,23 +94,18 @@ def restyle(layer: QgsVectorLayer, name: str) -> None:
         _clusters(layer)
 
 
-def style_probability(rasters: list[Any]) -> None:
-    """One scale for every tributary, from 0 to the highest probability in any."""
-    highest = max((one.dataProvider().bandStatistics(1).maximumValue for one in rasters), default=0)
-    top = math.ceil(10 * min(max(0.1, highest), 1)) / 10
+def style_probability(raster: Any) -> None:
+    """From 0 to 1 in every tributary and every run, so that they can be compared."""
     low, *between, high = map(QColor, PROBABILITY)
     stops = [QgsGradientStop(at / (len(between) + 1), one) for at, one in enumerate(between, 1)]
-    for raster in rasters:
-        if raster.customProperty(_OWN) != str(top):
-            colours = QgsColorRampShader(0, top, QgsGradientColorRamp(low, high, False, stops))
-            colours.classifyColorRamp(len(PROBABILITY))
-            shader = QgsRasterShader()
-            shader.setRasterShaderFunction(colours)
-            renderer = QgsSingleBandPseudoColorRenderer(raster.dataProvider(), 1, shader)
-            renderer.setClassificationMin(0)
-            renderer.setClassificationMax(top)
-            raster.setRenderer(renderer)
-            raster.setCustomProperty(_OWN, str(top))
+    colours = QgsColorRampShader(0, 1, QgsGradientColorRamp(low, high, False, stops))
+    colours.classifyColorRamp(len(PROBABILITY))
+    shader = QgsRasterShader()
+    shader.setRasterShaderFunction(colours)
+    renderer = QgsSingleBandPseudoColorRenderer(raster.dataProvider(), 1, shader)
+    renderer.setClassificationMin(0)
+    renderer.setClassificationMax(1)
+    raster.setRenderer(renderer)
 
 
 def _seasons(layer: QgsVectorLayer) -> list[str]:

@@ -33,7 +33,8 @@ _PLAINER = (
     (rf"(?<=State it), as in {_FLAG} ", " in its Options, as in "),
     (r'(?<=crs = "EPSG:…") in the study file', " in its Options"),
     (r",? under \[[a-z_.]+\]", " on the Settings tab"),
-    (r" Try --jobs 1\.", ""),
+    (r" Try --jobs 1\.| `habsuit check --map` [^.]*\.", ""),
+    (rf"\({_FLAG}, [^()]*\)", "on the Settings tab"),
 )
 _INPUTS = {f"inputs.{role.name}": role.label for role in ROLES}
 _INPUTS.update({"inputs.captures": "Catches", "abundance.reference": "Reference creeks"})
@@ -75,6 +76,7 @@ def in_words(text: str, settings: Collection[str]) -> str:
 
     for pattern, plainer in _PLAINER:
         text = re.sub(pattern, plainer, text)
+    text = re.sub(r"(?<![\w'])\[(markrecap|capture)\]", lambda f: f"“{label_of(f[1])}”", text)
     return _NAMED.sub(named, text)
 
 

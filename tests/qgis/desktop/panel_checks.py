@@ -85,7 +85,7 @@ def check_results():
     assert group.name().endswith("(simulated data)")
     layers = {node.name(): node.layer() for node in group.findLayers()}
     assert {"Tributaries", "Mouths", "Suitable habitat", "Hot spots", "Sites"} <= set(layers)
-    assert all(layer.isValid() and layer.featureCount() for layer in layers.values())
+    assert all(layer.isValid() and not layer.extent().isEmpty() for layer in layers.values())
     categories = layers["Habitat by criterion"].renderer().categories()
     assert {c.value(): c.symbol().color().name() for c in categories}["nearshore"] == "#e69f00"
     cells, context = layers["Hot spots"], QgsRenderContext()
@@ -116,6 +116,43 @@ def check_results():
     user.screenshot("zoomed")
     said, warnings = user.messages().splitlines(), panel().view.results.messages
     assert warnings and len(said) == len(set(said))
+
+
+def check_log():
+    """Columns counts the rows of a log of fish, and a share that was surveyed reaches the study"""
+
+    def look(dialog):
+        user.wait_for(lambda: not dialog.runner.is_busy)
+        assert dialog.row_is.currentText() == "One fish"
+        rows = len(user.read_csv(SAMPLES / "captures.csv"))
+        assert dialog.totals.text().startswith(f"{rows:,} rows: ")
+        user.screenshot("columns")
+        user.click(dialog.ok_button)
+
+    def state_share(dialog):
+        names = [dialog.table.item(at, 0).text() for at in range(dialog.table.rowCount())]
+        assert dialog.kinds[names.index("Osprey Creek")].currentData() == "polygon"
+        at = names.index("Heron Creek")
+        user.choose(dialog.kinds[at], "A share of its length, from the mouth")
+        user.type_in(dialog.amounts[at], "37")
+        user.screenshot("references")
+        user.click(dialog.ok_button)
+
+    form = panel().form
+    panel().tabs.setCurrentIndex(0)
+    for button, act in (
+        (form.rows["catches"].fields_button, look),
+        (form.references_button, state_share),
+    ):
+        assert not panel().view.is_outdated
+        answered = user.on_next_dialog(act)
+        user.click(button)
+        user.wait_for(answered.__len__, 120)
+    assert form.study.get("abundance.reference") == {
+        "Heron Creek": {"surveyed_share": 0.37},
+        "Mallow Creek": {"surveyed_share": 1.0},
+    }
+    panel().tabs.setCurrentWidget(panel().view)
 
 
 def family():
@@ -219,7 +256,7 @@ def check_saving():
 
 
 def check_other_engines():
-    """an engine of another version is refused, and a run with a failed tributary says so"""
+    """an engine of another version is refused; a failed tributary or report keeps the rest"""
     out, program = SCRATCH / "drawn", SCRATCH / "stand-in"
     saved = json.loads((out / "results.json").read_text())
     saved["totals"]["complete"], saved["headline"] = False, ["INCOMPLETE"]
@@ -237,6 +274,15 @@ def check_other_engines():
         said.append(user.messages())
     assert "is habsuit 0.0.1, and this plugin needs" in said[0]
     assert panel().view.results.headline == ["INCOMPLETE"]
+
+    (out / "results.json").write_text(json.dumps({**saved, "headline": ["No report"]}))
+    failure = json.dumps([{"code": "report_failed", "about": None, "text": "Not drawn."}])
+    ending = f"echo 'Problems: {failure}' >&2; exit 2"
+    program.write_text(program.read_text().replace("echo A table; exit 1", ending))
+    with mock.patch.dict(os.environ, HABSUIT_ENGINE=str(program)):
+        user.click(panel().run_button)
+        user.wait_until_idle()
+    assert panel().view.results.headline == ["No report"] and "Error: Not drawn" in user.messages()
 
 
 def check_hidden_settings():

@@ -177,7 +177,6 @@ def map_a_species(folder, maps, species):
     rasters = [layer for layer in user.layers() if isinstance(layer, QgsRasterLayer)]
     assert len(rasters) == len(list(folder.glob("results/probability/*.tif"))) > 0
     assert {layer.renderer().type() for layer in rasters} == {"singlebandpseudocolor"}
-    assert len({layer.renderer().classificationMax() for layer in rasters}) == 1
     clusters = user.layer_named("Hot spot clusters")
     seasons = {category.value() for category in clusters.renderer().categories()}
     assert seasons >= {cluster["season"] for cluster in clusters.getFeatures()} != set()
