@@ -105,7 +105,7 @@ def capture_periods(
         raise InputError(
             f"{label(captures, 'captures')}: it needs a date column, and tags or a recapture flag "
             f"on fish of {adult_length_mm:g} mm or more (adult_length_mm). To name a column, give "
-            'columns={"tag": "its heading"}.'
+            'columns={"tag": "its heading"}, or "recapture" in place of "tag" for fin clips.'
             + f" These were not used: {listed(map(repr, unused), 15)}."
             * bool(unused),
             code="no_tags",

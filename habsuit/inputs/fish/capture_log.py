@@ -15,10 +15,16 @@ from habsuit.inputs import limits
 from habsuit.inputs.fish import life_checks
 from habsuit.inputs.fish.identity import identify_fish
 from habsuit.inputs.fish.life_checks import is_handled
-from habsuit.inputs.fish.log_doubts import question_log
+from habsuit.inputs.fish.log_doubts import question_log, question_lone_dates
 from habsuit.inputs.fish.log_rows import LogRows, Purpose, read_rows
 from habsuit.inputs.fish.outcomes import Outcome, settle_events
-from habsuit.inputs.fish.selection import Selection, is_in_stream, is_long_enough, is_species
+from habsuit.inputs.fish.selection import (
+    Selection,
+    is_in_stream,
+    is_long_enough,
+    is_species,
+    none_long_enough,
+)
 from habsuit.inputs.source import Input, label
 from habsuit.inputs.tables import catalogue
 from habsuit.inputs.tables.origin import origin_of
@@ -108,6 +114,8 @@ def _identified(
     log["event"] = settle_events(log, rows.finder)
     if purpose == "histories":
         _question_recaptures(log, name, notes)
+        if "date" in log and is_handled(log).any():
+            question_lone_dates(log[is_handled(log)], name, notes)
     return log
 
 
@@ -150,7 +158,10 @@ def _selected(
             )
         is_unknown_report = log["species"].isna() & ~is_handled(log)
         log = log[(log["species"] == own["species"][chosen].iloc[0]) | is_unknown_report]
-    log = log[is_long_enough(log, wanted.min_length_mm, name, notes)]
+    is_adult = is_long_enough(log, wanted.min_length_mm, name, notes)
+    if wanted.must_select and is_handled(log).any() and not is_adult[is_handled(log)].any():
+        raise none_long_enough(log["length_mm"], wanted)
+    log = log[is_adult]
     if wanted.stream is not None:
         log = _of_one_stream(log, rows, wanted, notes)
     is_met = is_handled(log).groupby(log["number"]).cumsum() > 0

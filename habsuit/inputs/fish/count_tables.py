@@ -17,11 +17,15 @@ from habsuit.inputs.tables.doubts import Topic, question_unused
 from habsuit.inputs.tables.reader import note_repeats, read_cells
 from habsuit.wording import listed
 
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
+_ORDINALS = {
+    word: number
+    for series in ("first second third fourth fifth sixth seventh eighth", "i ii iii iv v vi")
+    for number, word in enumerate(series.split(), 1)
+}
 _OF_A_PASS = (
     words.NUMBER
     | words.FISH
-    | words.word_set("pass p run c catch caught removal removed r haul st nd rd th")
+    | words.word_set("pass p run c catch caught removal removed r haul sweep shock st nd rd th")
 )
 
 
@@ -144,7 +148,7 @@ def _pass_columns(cells: pd.DataFrame) -> dict[int, str]:
     for heading in map(str, cells.columns):
         rest = words.tokens(heading) - _OF_A_PASS
         if len(rest) == 1 and ((word := next(iter(rest))).isdecimal() or word in _ORDINALS):
-            number = int(word) if word.isdecimal() else _ORDINALS.index(word) + 1
+            number = int(word) if word.isdecimal() else _ORDINALS[word]
             found.setdefault(number, []).append(heading)
     is_clear = all(len(headings) == 1 for headings in found.values())
     return {number: found[number][0] for number in sorted(found)} if is_clear else {}

@@ -76,7 +76,9 @@ def read_history_table(
     else:
         text = _joined(finder, history)
     found = {
-        catalogue.FREQUENCY: finder.listed(catalogue.FREQUENCY)
+        catalogue.FREQUENCY: finder.listed(
+            catalogue.FREQUENCY, lambda column: not _is_times_caught(column, text)
+        )
         or _unlisted_frequency(finder, text),
         catalogue.SPECIES: find_species(finder, wanted.species),
         catalogue.STREAM: find_stream(finder, [*filter(None, [wanted.stream])]),
@@ -134,11 +136,21 @@ def _joined(finder: ColumnFinder, headings: list[str]) -> pd.Series:
     return text
 
 
+def _is_times_caught(column: Values, histories: pd.Series) -> bool:
+    """Whether a column adds up each row's captures, in a table whose histories repeat."""
+    if not column.varies or not histories.duplicated().any():
+        return False
+    numbers = pd.to_numeric(column.cells, errors="coerce").to_numpy(float)
+    return bool((numbers == histories.str.count("1").to_numpy(float)).all())
+
+
 def _unlisted_frequency(finder: ColumnFinder, histories: pd.Series) -> str | None:
     def is_frequency(column: Values) -> bool:
         allowed = words.NUMBER | words.FISH | {"of", "obs", "observed", "f"}
         is_whole = column.mostly(lambda word: word.lstrip("-").isdecimal(), 0.99)
         if not (column.tokens and column.tokens <= allowed and is_whole) or column.is_serial:
+            return False
+        if _is_times_caught(column, histories):
             return False
         # "Number" may be the fish's own, if no two are alike while the histories repeat.
         return column.distinct < column.filled or histories.nunique() > 0.4 * len(histories)

@@ -7,18 +7,24 @@ from functools import partial
 
 import pandas as pd
 
+from habsuit.errors import Notes
 from habsuit.inputs.fish.log_rows import LogRows, Purpose
 from habsuit.inputs.fish.outcomes import DEATH_IN_NOTES, Outcome
 from habsuit.inputs.fish.selection import Selection
 from habsuit.inputs.fish.tag_columns import matches_tags
 from habsuit.inputs.tables import vocabulary as words
-from habsuit.inputs.tables.cell_text import is_blank, text_of
+from habsuit.inputs.tables.cell_text import comparable, is_blank, text_of
 from habsuit.inputs.tables.doubts import Doubt, Judge, Topic, question_unused
-from habsuit.inputs.tables.values import Values
-from habsuit.wording import counted
+from habsuit.inputs.tables.values import NO, Values
+from habsuit.wording import counted, listed
 
 _MOST_VALUES = 12
 _UNLIKELY = 0.001  # so that a log with ten such values is doubted wrongly once in a hundred
+# Where surveys catch few fish, a day with one or two is odd only if it is years from the rest.
+_A_FULL_SURVEY, _MOST_OF_A_YEAR, _YEARS_AWAY = 10, 300, 3 * 365
+_SUSPECT = 0.5  # more likely than not, one of those fish would have come back
+_OF_ITS_STATE = words.REMARKS | words.word_set("condition cond health vitality vigor vigour")
+_NOT_THE_CREW = words.ANGLER | words.word_set("public commercial recreational fishermen waterman")
 _RETAGGED = re.compile(
     r"\b(re-?tagged|(old|previous|prior|new|second|2nd) (pit |floy )?tag|replace[sd]|formerly|"
     r"was (tag )?#? ?[a-z]*[0-9]{3})",
@@ -36,6 +42,8 @@ def question_log(
         topics |= {"deaths": "fate", "marks": None if rows.tags else "recapture"}
         judges = [
             partial(_in_notes, rows),
+            partial(_from_anglers, rows),
+            partial(_only_if_dead, rows),
             partial(_like_tags, rows, fish),
             _another_date,
             partial(_ends_lives, rows, fish),
@@ -65,6 +73,21 @@ def question_log(
     )
 
 
+def question_lone_dates(handled: pd.DataFrame, name: str, notes: Notes) -> None:
+    """A day of a row or two, far from all others, is likely a slip in typing the year."""
+    rows = handled["date"].value_counts().sort_index()
+    gaps = rows.index.to_series().diff().dt.days
+    nearest = pd.concat([gaps, gaps.shift(-1)], axis=1).min(axis=1)
+    is_far = nearest > (_MOST_OF_A_YEAR if rows.median() >= _A_FULL_SURVEY else _YEARS_AWAY)
+    if len(lone := rows.index[is_far & (rows <= 2)]) and len(handled) >= _A_FULL_SURVEY:
+        notes.warn(
+            f"{name}: the date {listed(lone.strftime('%Y-%m-%d'), 4)} (row "
+            f"{listed(handled['row'][handled['date'].isin(lone)], 5)}) is far from all others, yet "
+            "counted as a survey. Check its year.",
+            code="lone_date",
+        )
+
+
 def _in_notes(rows: LogRows, column: Values) -> Doubt | None:
     if column.is_number or column.is_date or column.tokens & words.PLACE:
         return None
@@ -79,6 +102,40 @@ def _in_notes(rows: LogRows, column: Values) -> Doubt | None:
             where = counted(sum(texts[text] for text in found), "row")
             return Doubt(f"has {found[0][:40]!r} or the like in {where}, as if {meaning}", name)
     return None
+
+
+def _not_read_as_dead(rows: LogRows, column: Values, cells: list[object]) -> int:
+    is_let_go = (rows.table["outcome"] <= Outcome.RELEASED).to_numpy()
+    return int((column.cells.isin(cells).to_numpy() & is_let_go).sum())
+
+
+def _from_anglers(rows: LogRows, column: Values) -> Doubt | None:
+    """A gear or a source that sets some rows apart as the catch of others than the crew."""
+    if not column.is_codes or column.tokens & (words.PLACE | words.REMARKS):
+        return None
+    found = [cell for cell in column.repeats.index if words.tokens(text_of(cell)) & _NOT_THE_CREW]
+    if not (number := _not_read_as_dead(rows, column, found)):
+        return None
+    return Doubt(
+        f"has {text_of(found[0])!r} or the like in {counted(number, 'row')}, which counted as fish "
+        "caught and released in a survey, and may be anglers' reports",
+        "remarks",
+        (text_of(found[0]), "reported_dead"),
+    )
+
+
+def _only_if_dead(rows: LogRows, column: Values) -> Doubt | None:
+    """A sample, such as an otolith, that was taken from fish which count as released."""
+    if not column.tokens & words.ONLY_IF_DEAD or not column.varies:
+        return None
+    taken = [c for c in column.repeats.index if not is_blank(c) and comparable(c) not in NO]
+    if not (number := _not_read_as_dead(rows, column, taken)):
+        return None
+    return Doubt(
+        f"is filled in for {counted(number, 'row')} of fish that count as released "
+        f"({column.quoted()}), though a fish must die for that",
+        "kept" if column.is_flag else None,
+    )
 
 
 def _like_tags(rows: LogRows, fish: pd.Series, column: Values) -> Doubt | None:
@@ -117,9 +174,12 @@ def _ends_lives(rows: LogRows, fish: pd.Series, column: Values) -> Doubt | None:
     """A value whose fish are never caught again, though the others of their surveys are.
 
     If r of a survey's n tagged fish come back, the chance that none is among a given k is
-    C(n − k, r) / C(n, r). The surveys' chances multiply.
+    C(n − k, r) / C(n, r). The surveys' chances multiply. Scales of condition usually have a code
+    for dead, so there a bare code, such as M or 5, is doubted on far less evidence.
     """
     table, is_other = rows.table, column.tokens & (words.ORDINARY - words.OF_THE_BODY | words.PLACE)
+    is_of_state = column.is_codes and column.tokens & _OF_ITS_STATE
+    is_other = is_other - {"cond"} if is_of_state else is_other
     is_words = column.is_codes or (column.tokens & words.REMARKS and column.varies)
     is_at_release = bool(column.tokens & words.RELEASE) and column.filled < len(table)
     if "date" not in table or not (is_at_release or (is_words and not is_other)):
@@ -136,14 +196,18 @@ def _ends_lives(rows: LogRows, fish: pd.Series, column: Values) -> Doubt | None:
     for value in column.repeats.index[:_MOST_VALUES]:
         has_it = let_go["value"] == value
         k = has_it.groupby(survey).sum()
+        is_bare_code = is_of_state and 0 < len(text_of(value)) <= 2
         if (
             has_it.any()
             and not came_back[has_it].any()
-            and hypergeom.pmf(0, n, r, k).prod() < _UNLIKELY
+            and hypergeom.pmf(0, n, r, k).prod() < (_SUSPECT if is_bare_code else _UNLIKELY)
         ):
             some = counted(int(k.sum()), "tagged fish", "tagged fish")
             said = f"has {repr(text_of(value)[:40]) if text_of(value) else 'nothing'} for {some}"
-            return Doubt(f"{said}, of which none was caught again, as if they died", "fate")
+            reason = f"{said}, of which none was caught again, as if they died"
+            if is_bare_code:
+                return Doubt(reason, "remarks", (text_of(value), "killed"))
+            return Doubt(reason, "fate")
     return None
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
@@ -26,6 +27,11 @@ from habsuit.wording import listed
 # study; how many each sample caught; or which tags were reported. The middle three can do without
 # tags and fates that cannot be read.
 Purpose: TypeAlias = Literal["histories", "captures", "points", "sites", "harvest"]
+_NO_FISH = re.compile(
+    r"\s*(no (fish|catch|captures?)|none (caught|captured)|nothing( caught)?|empty (net|trap))"
+    r"( (caught|captured|collected))?[.\s]*",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -55,6 +61,8 @@ def read_rows(
     reader.read_length()
     if purpose != "harvest":
         reader.read_count()
+    if purpose == "histories":
+        reader.read_empty_samples()
     reader.record()
     reader.problems.raise_any()
     if "outcome" not in table:
@@ -121,7 +129,8 @@ class _Reader:
             if self.is_for_histories:
                 raise InputError(
                     f"{len(found)} columns could be the date: {listed(map(repr, found))}. To "
-                    f"choose, {how_to_set('columns', found[0], 'date')}.",
+                    f"choose, {how_to_set('columns', found[0], 'date')}. If one is the day that "
+                    'the fish was caught again, head it "Recapture date".',
                     code="ambiguous_column",
                 )
             return None
@@ -169,6 +178,8 @@ class _Reader:
             self._attempt(heading, catalogue.TAG, read, is_vital=is_vital)
         has_tags = any(column.tags.notna().any() for column in self.rows.tags)
         flag = outcomes.find_recapture_flag(finder)
+        if not flag and not has_tags and is_vital and "date" in table:
+            flag = outcomes.find_clip_flag(finder, table["date"])
         if not flag and not has_tags:  # "new" and "recapture" among the events will do
             flag = self.rows.headings.get("event") or self.rows.headings.get("fate")
         if flag:
@@ -238,6 +249,25 @@ class _Reader:
         table["count"] = table["count"].fillna(1).astype("int64") if "count" in table else 1
         if "present" in table:
             table["count"] *= table.pop("present").fillna(True).astype("int64")
+
+    def read_empty_samples(self) -> None:
+        """A row that says "no fish", and has no tag or length, is a survey and not a fish."""
+        table, says_so = self.table, np.zeros(len(self.table), bool)
+        for column in self.finder.values.values():
+            texts = (cell for cell in column.repeats.index.tolist() if isinstance(cell, str))
+            if found := list(filter(_NO_FISH.fullmatch, texts)):
+                says_so |= column.cells.isin(found).to_numpy()
+        for known in (*(one.tags for one in self.rows.tags), table.get("length_mm")):
+            says_so &= True if known is None else known.isna().to_numpy()
+        if says_so.any():
+            table.loc[says_so, "count"] = 0
+            if "species" in table:
+                is_no_name = table["species"].astype(str).str.fullmatch(_NO_FISH)
+                table["species"] = table["species"].mask(says_so & is_no_name)
+            self.finder.say(
+                f"row {listed(table['row'][says_so])} says that no fish was caught.",
+                code="row_of_no_fish",
+            )
 
     def _species_column(self, counted_in: str | None) -> str | None:
         """In a table with a column for each species, the one to count, unless that is settled."""

@@ -50,14 +50,20 @@ _HANDLED = words.AGAIN | words.word_set(
 _NOT = words.word_set("not no non never un")
 _PARTS = words.word_set("tag tags fin scale scales otolith otoliths hook spine tissue")
 DEATH_IN_NOTES = re.compile(
-    r"(?<!not )(?<!no )(?<!nearly )(?<!almost )(?<!non-)(?<!non )"
+    r"(?<!not )(?<!no )(?<!tag )(?<!nearly )(?<!almost )(?<!non-)(?<!non )"
     r"\b(morts?|mortality|died|doa|deceased|killed|"
-    r"euthani[sz]ed|lethal|sacrificed|culled|dispatched|harvested|not released|kept|"
+    r"euthani[sz]ed|lethal|sacrificed|culled|dispatched|harvested|expired|destroyed|carcass|"
+    r"necrops(y|ied)|dissected|voucher(ed)?|belly[ -]up|(to|for) (the )?(lab|freezer)|"
+    r"not (released|returned)|(did not|didn't) (survive|recover)|otoliths? (taken|pulled|removed)|"
+    r"(kept|retained)(?! (alive|overnight|tag|in (a |the )?(live ?well|tank|pen|bucket|cage)))|"
     r"dead(?! (trees?|wood|end|battery|logs?|water|grass)))\b",
     re.IGNORECASE,
 )
 _WAS_MARKED = YES | words.AGAIN | words.word_set("r rc marked clipped clip old")
-_WAS_NEW = NO | words.word_set("new unmarked unclipped u m mark first initial")
+_WAS_NEW = NO | words.word_set("none new unmarked unclipped u m mark first initial")
+_AS_PRESENCE = dict.fromkeys(("p", "present", "presence", "detected"), "yes") | dict.fromkeys(
+    ("a", "absent", "absence", "not detected"), "no"
+)
 
 Reading = Callable[[str], Outcome | None]
 
@@ -189,10 +195,13 @@ def _own_words(finder: ColumnFinder) -> dict[str, str]:
 
 def read_outcomes(finder: ColumnFinder, heading: str, reading: Reading) -> pd.Series:
     own, column = _own_words(finder), finder.values[heading]
+    if reading is _AS_RELEASED and any(_AS_PRESENCE.get(word) == "yes" for word in column.words):
+        own = _AS_PRESENCE | own  # A with no P beside it may be "alive"
 
     def read(cell: object) -> Outcome | None:
         text = comparable(cell)
-        if text in own and (meant := reading(own[text])) is not None:
+        explained = outcome_of if reading is _as_remark else reading
+        if text in own and (meant := explained(own[text])) is not None:
             return meant
         return Outcome.UNSTATED if is_blank(cell, in_text=True) or text == "-" else reading(text)
 
@@ -202,7 +211,8 @@ def read_outcomes(finder: ColumnFinder, heading: str, reading: Reading) -> pd.Se
         raise InputError(
             f"row {listed(rows, 5)}: the event should be released, killed, reported_dead or seen, "
             f"but {heading!r} has {listed((repr(text_of(cell)) for cell in unknown), 6)}. To say "
-            f"what a word means, {how_to_set('words', 'killed', text_of(unknown[0]))}.",
+            f"what each means, {how_to_set('words', 'MEANING', text_of(unknown[0]))}, with one of "
+            "those four as the MEANING.",
             code="unknown_fate",
         )
     outcomes = column.cells.astype(object).map(meant).fillna(Outcome.UNSTATED).astype(int)
@@ -226,6 +236,25 @@ def find_recapture_flag(finder: ColumnFinder) -> str | None:
     return finder.listed(catalogue.RECAPTURE) or finder.guessed(catalogue.RECAPTURE, is_headed_so)
 
 
+def find_clip_flag(finder: ColumnFinder, dates: pd.Series) -> str | None:
+    """A heading such as "Clipped" says who came marked, if none did at first and some did later.
+
+    Otherwise it may as well say who was given a mark.
+    """
+    is_first = (dates == dates.min()).to_numpy()
+
+    def is_of_old_marks(column: Values) -> bool:
+        rest = column.tokens - words.FILLER - {"fin", "status"}
+        if not rest or not (rest <= words.MARK or rest == {"m", "r"}):
+            return False
+        if not column.words.keys() <= _WAS_MARKED | _WAS_NEW:
+            return False
+        was_marked = column.cells.map(comparable).isin(_WAS_MARKED).to_numpy()
+        return bool(was_marked.any() and not was_marked[is_first].any())
+
+    return finder.guessed(catalogue.RECAPTURE, is_of_old_marks)
+
+
 _CARRIED = words.EARLIER | words.word_set("previously already present observed seen had has")
 
 
@@ -242,7 +271,8 @@ def read_recapture_flag(finder: ColumnFinder, heading: str, *, is_vital: bool) -
     if is_vital and unclear:
         raise InputError(
             f"{heading!r} should say yes or no, but has {listed(map(repr, unclear), 6)}. To say "
-            f"what a word means, {how_to_set('words', 'yes', unclear[0])}.",
+            f"what each means, {how_to_set('words', 'MEANING', unclear[0])}, with yes or no as "
+            "the MEANING.",
             code="bad_value",
         )
     return column.cells.isin(again)

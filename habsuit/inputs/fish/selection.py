@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,8 @@ from habsuit.inputs.tables.values import Values
 from habsuit.names import find_name, loose, suggest
 from habsuit.wording import counted, listed
 
+_SHORT_FORMS = dict.fromkeys(("cr", "ck", "crk"), "creek") | {"riv": "river", "lk": "lake"}
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -29,13 +32,22 @@ class Selection:
 
 
 def one_spelling(names: pd.Series, source: str, notes: Notes) -> pd.Series:
-    """Names that differ only in case or spacing, all spelt as the first is."""
+    """Names that differ only in case, spacing or as "Cr." from "Creek", all spelt in one way.
+
+    That is the first way which has no such short form.
+    """
     first: dict[str, str] = {}
-    spelt = {name: first.setdefault(loose(name), name) for name in names.dropna().unique()}
+    distinct = sorted(names.dropna().unique(), key=lambda name: _in_full(name) != loose(name))
+    spelt = {name: first.setdefault(_in_full(name), name) for name in distinct}
     for name, usual in spelt.items():
         if name != usual:
             notes.info(f"{source}: {name!r} was taken to be {usual!r}.", code="stream_respelt")
     return names.map(spelt)
+
+
+def _in_full(name: str) -> str:
+    start, _, last = loose(name).rpartition(" ")
+    return f"{start} {_SHORT_FORMS.get(last.rstrip('.'), last)}" if start else last
 
 
 def find_species(finder: ColumnFinder, species: str) -> str | None:
@@ -95,7 +107,8 @@ def is_species(rows: pd.DataFrame, wanted: Selection, name: str, notes: Notes) -
     species, names = wanted.species, rows.get("species", pd.Series(None, rows.index, object))
     known = list(names.dropna().unique())
     match = find_name(species, known)
-    if match is None and (len(known) > 1 or (species and wanted.must_select)):
+    is_another = bool(species and known) and not _may_be_one_name(species, known[0])
+    if match is None and (len(known) > 1 or is_another or (species and wanted.must_select)):
         raise _no_species(species, known)
     if len(known) < 2:
         if known and species and match is None:
@@ -112,6 +125,19 @@ def is_species(rows: pd.DataFrame, wanted: Selection, name: str, notes: Notes) -
         about="species",
     )
     return chosen
+
+
+def _may_be_one_name(one: str, other: str) -> bool:
+    """Whether one name is short for the other: some of its words, or a code of its letters.
+
+    >>> [_may_be_one_name("Northern snakehead", name) for name in ("NSH", "Snakehead", "Bowfin")]
+    [True, True, False]
+    """
+    short, full = sorted((loose(one), loose(other)), key=len)
+    if set(re.findall(r"\w+", short)) <= set(re.findall(r"\w+", full)):
+        return True
+    letters = iter(full)
+    return " " not in short and short[0] == full[0] and all(each in letters for each in short)
 
 
 def of_the_species(finder: ColumnFinder, wanted: Selection, notes: Notes) -> pd.DataFrame:
@@ -131,7 +157,10 @@ def _no_species(species: str, known: list[str]) -> InputError:
             'columns = { species = "its heading" }, or ask for no species.'
         )
     elif len(known) == 1:
-        text = f"it has nothing of the species {species!r}, only of {known[0]!r}. Correct the name."
+        text = (
+            f"it has nothing of the species {species!r}, only of {known[0]!r}. If those are one "
+            "species, use the table's name for it; or in a study, name its column in ignore."
+        )
     else:
         text = (
             f"it holds several species ({listed(map(repr, known))})"
@@ -170,6 +199,15 @@ def no_lengths(wanted: Selection) -> InputError:
         f"fish of {wanted.min_length_mm:g} mm or more were asked for, but it has no lengths. Name "
         'their column, as in columns = { length_mm = "its heading" }, or ask for no length.',
         code="missing_column",
+    )
+
+
+def none_long_enough(lengths: pd.Series, wanted: Selection) -> InputError:
+    return InputError(
+        f"none of its fish is {wanted.min_length_mm:g} mm or more: the longest is "
+        f"{lengths.max():g} mm. Ask for a lower length (adult_length_mm or min_length_mm, or the "
+        "flag of that name), or check the unit of the lengths.",
+        code="no_adults",
     )
 
 

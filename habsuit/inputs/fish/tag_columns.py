@@ -16,7 +16,8 @@ from habsuit.inputs.tables.values import Values
 from habsuit.names import loose
 from habsuit.wording import counted, listed
 
-_SUCCESSIVE = words.AGAIN | words.EARLIER | words.REPLACED
+_FOUND_ON_IT = words.AGAIN | words.EARLIER | words.word_set("found scanned read observed present")
+_SUCCESSIVE = _FOUND_ON_IT | words.REPLACED
 # All that the heading of a column of tags may say. "Tag size" or "Tag lot" is something else.
 _OF_TAGS = (words.TAG | _SUCCESSIVE | words.FILLER | words.FISH_ID) - {"type"} | words.word_set(
     "left right l r a b first second third primary secondary double other internal dec decimal "
@@ -78,7 +79,7 @@ def find_tags(finder: ColumnFinder, survey: pd.Series) -> list[str]:
     headings = [heading for heading in found if heading]
     for heading in finder.free(is_headed_so):
         column = catalogue.SECOND_TAG if headings else catalogue.TAG
-        is_earlier = words.tokens(heading) & (words.AGAIN | words.EARLIER)
+        is_earlier = words.tokens(heading) & _FOUND_ON_IT
         headings.append(finder.guess(heading, catalogue.RECAPTURE_TAG if is_earlier else column))
     if not headings:
         return [*filter(None, [finder.guessed(catalogue.TAG, is_fish_id)])]
@@ -136,7 +137,7 @@ def read_tags(finder: ColumnFinder, heading: str, survey: pd.Series) -> TagColum
         "survey"
     ].transform("size")
     most = max(_PLACEHOLDER_REPEATS, 3 * repeats.quantile(0.1)) if len(repeats) else 0
-    false = {*_words_among(distinct), *tags[repeats.index[repeats >= most]]}
+    false = {*_words_among(distinct), *tags[repeats.index[repeats >= most]], *_fillers(tags)}
     if len(rows := tags.index[tags.isin(false)]):
         cells = finder.cells[heading].iloc[rows]
         finder.say(
@@ -146,6 +147,16 @@ def read_tags(finder: ColumnFinder, heading: str, survey: pd.Series) -> TagColum
             warn=True,
         )
     return TagColumn(heading, tags.mask(tags.isin(false)))
+
+
+def _fillers(tags: pd.Series) -> list[str]:
+    """0, 999, 9999 and so on, if they repeat and are no part of a run of numbers."""
+    found = tags[tags.isin(["0", *("9" * size for size in range(3, 16))])]
+    return [
+        tag
+        for tag in found[found.duplicated()].unique()
+        if not tags.isin([str(int(tag) - 1), str(int(tag) + 1)]).any()
+    ]
 
 
 def _words_among(tags: list[str]) -> list[str]:

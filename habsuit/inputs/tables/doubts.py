@@ -21,6 +21,7 @@ Topic: TypeAlias = Literal[
 class Doubt(NamedTuple):
     reason: str  # completes "it ..."
     column: str | None = None  # of the catalogue, that it may be
+    word: tuple[str, str] | None = None  # one of its values, and what that would then mean
 
 
 Judge: TypeAlias = Callable[[Values], Doubt | None]
@@ -59,6 +60,8 @@ def question_unused(
 def _warning(file: str, heading: str, doubt: Doubt) -> str:
     if doubt.column:
         use = f"To read it as {doubt.column}, {how_to_set('columns', heading, doubt.column)}"
+        if doubt.word:
+            use += f"; and {how_to_set('words', doubt.word[1], doubt.word[0])}"
     else:
         use = (
             f"If it matters, {how_to_set('columns', heading, 'NAME')}, with a NAME such as kept, "
@@ -71,7 +74,7 @@ def _warning(file: str, heading: str, doubt: Doubt) -> str:
 
 
 def _by_topic(column: Values, topics: Mapping[Topic, str | None]) -> Doubt | None:
-    if not column.varies:
+    if not column.varies or words.is_by_whom(column.tokens) or _is_where_on_the_fish(column):
         return None
     for topic, claim in _claims(column):
         if topic in topics:
@@ -79,6 +82,11 @@ def _by_topic(column: Values, topics: Mapping[Topic, str | None]) -> Doubt | Non
     if column.tokens & words.QUALITY and column.is_codes and not column.tokens & words.ORDINARY:
         return Doubt(f"may mark rows that should be left out ({column.quoted()})")
     return None
+
+
+def _is_where_on_the_fish(column: Values) -> bool:
+    is_of_tags = bool(column.tokens & words.TAG)
+    return is_of_tags and column.mostly(lambda word: words.tokens(word) & words.BODY_PARTS, 0.99)
 
 
 def _claims(column: Values) -> Iterable[tuple[Topic, str]]:
@@ -93,7 +101,7 @@ def _claims(column: Values) -> Iterable[tuple[Topic, str]]:
     is_short = not column.tokens & words.REMARKS
     if is_short and column.mostly(words.names_a_water):
         yield "place", "names several waters"
-    elif is_short and column.mostly(words.names_a_fish):
+    elif is_short and column.mostly(words.names_a_fish) and "bait" not in column.tokens:
         yield "species", "names several kinds of fish"
     is_outcome = says(words.OUTCOME) and not (column.is_number and "event" in column.tokens)
     if (says(words.DEATH, words.ANGLER, words.RELEASE) or is_outcome) and not column.is_date:
@@ -116,6 +124,8 @@ def _claims(column: Values) -> Iterable[tuple[Topic, str]]:
 
 def _by_codes(column: Values) -> Doubt | None:
     if column.tokens & (words.ORDINARY | words.REMARKS | words.PLACE | words.LENGTH):
+        return None
+    if words.is_by_whom(column.tokens) or _is_where_on_the_fish(column):
         return None
     if words.is_bookkeeping(column.tokens) and column.is_whole and not column.is_flag:
         return None

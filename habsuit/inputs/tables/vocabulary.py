@@ -54,6 +54,14 @@ FILLER = word_set(
 )
 # What a dead fish may be sampled for, or said to be in.
 OF_THE_BODY = word_set("condition otolith otoliths gonad gonads stomach diet tissue")
+ONLY_IF_DEAD = word_set(
+    "otolith otoliths cleithrum cleithra gonad gonads gsi fillet fillets necropsy necropsied "
+    "dissected voucher vouchered preserved frozen"
+)
+BODY_PARTS = word_set(
+    "dorsal pelvic pectoral anal caudal adipose ventral cheek snout opercle operculum cavity "
+    "abdomen belly muscle"
+)
 # What crews record beside the catch, whatever else a heading says: "Site depth", "Tag weight".
 ORDINARY = (CLERICAL | OF_THE_BODY) | word_set(
     "sex gender male female age maturity mature gravid ripe spawning weight wt mass girth g kg lb "
@@ -64,7 +72,11 @@ ORDINARY = (CLERICAL | OF_THE_BODY) | word_set(
     "flow discharge velocity depth width elevation habitat substrate cover vegetation veg sav "
     "shoreline bank wood year yr month week julian season pass lat latitude lon long longitude x "
     "easting northing utm datum gps accuracy rkm km mile distance objectid fid oid row index "
-    "upstream channel sd se cv estimate geometry"
+    "upstream channel sd se cv estimate geometry "
+    # people, paper, the setting of gear, and a fish's handling and health
+    "netter netters driver operator biologist technician leader editor creator user page sheet qa "
+    "qc mesh panel soak hr hrs min mins sec secs bait anode pulse hz duty watts waveform "
+    "anesthetic anaesthetic sedative dose delt anomaly anomalies wound wounds scar scars"
 )
 # These are ordinary alone, but excuse nothing: "Sample site", "Tag agency".
 BOOKKEEPING = word_set(
@@ -114,6 +126,11 @@ def _parts(word: str) -> tuple[str, ...]:
 
 def is_bookkeeping(said: frozenset[str]) -> bool:
     return bool(said & BOOKKEEPING) and said <= BOOKKEEPING | FILLER - {"fish", "in"}
+
+
+def is_by_whom(said: frozenset[str]) -> bool:
+    """Whether a heading is such as "Tagged by" or "Measured by"."""
+    return "by" in said and not said & (DEATH | ANGLER | {"reported", "returned"})
 
 
 def names_a_fish(text: str) -> bool:
