@@ -1,6 +1,7 @@
 """Against published output (dippers), and runs of a third-party copy of Program MARK 9.0."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,13 +14,16 @@ from habsuit.markrecap.fitting import likelihood_of
 from habsuit.markrecap.structure import Structure
 from tests.markrecap.catfish import CATFISH_MODELS, TOP, read_catfish
 
+SIMULATED = Path(__file__).parents[1] / "cases" / "markrecap"
 OUR_NAMES = {"Rp": "R_prime", "app": "a_double_prime", "ap": "a_prime", "sig": "sigma"}
 
 
 @pytest.fixture
-def case(shared):
+def case(request):
     def load(name):
-        folder = shared / "markrecap" / name
+        folder = SIMULATED / name
+        if not folder.is_dir():  # real data, which are not part of the repository
+            folder = request.getfixturevalue("shared") / "markrecap" / name
         expected = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
         return folder / expected["data_files"][0], expected
 
