@@ -44,9 +44,19 @@ class Correction(Result):
     def estimates(
         self, *, species: str | None = None, per: Literal["suitable", "water"] | None = None
     ) -> list[Estimate]:
-        """One species' estimates for ``habsuit.population``: one a stream, or one in all.
+        """One species' estimates, for ``habsuit.population``.
 
-        ``per`` says what the survey's ``area_ha`` measures, and is needed if it has one.
+        Parameters
+        ----------
+        species : str, optional
+            Needed if the survey caught several.
+        per : {"suitable", "water"}, optional
+            What the survey's ``area_ha`` measures. Needed if it has one.
+
+        Returns
+        -------
+        list of Estimate
+            One a stream, or one in all.
         """
         present, notes = list(self.surveys["species"].unique()), call_notes()
         only = present[0] if len(present) == 1 else None
@@ -99,7 +109,13 @@ class Calibration(Result):
         return self._fitted.model_parameters.copy()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the calibration as JSON."""
+        """Write the calibration as JSON, for `load`.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        """
         with single_file(Path(path), []) as file:
             write_calibration(self._fitted, file)
 
@@ -110,10 +126,22 @@ class Calibration(Result):
         species: str | None = None,
         conditions: Mapping[str, float] | None = None,
     ) -> pd.DataFrame:
-        """``probability``, ``low`` and ``high`` for each row of a table, or for each species.
+        """Predict capture probability. A condition that is not given is the trial's mean.
 
-        ``conditions`` holds values for every row, such as ``{"secchi_m": 0.6}``. Whatever is not
-        given is the trial's mean.
+        Parameters
+        ----------
+        table : path or DataFrame, optional
+            A row for each fish or set of conditions.
+        species : str, optional
+            The one species to predict for.
+        conditions : mapping, optional
+            Values for every row that has none of its own, such as ``{"secchi_m": 0.6}``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``probability`` for each row, or for each species, with its 95% ``low`` and
+            ``high``.
         """
         notes, posterior = call_notes(), self._fitted.posterior
         found = calibrating.predict(
@@ -131,9 +159,25 @@ class Calibration(Result):
         min_length_mm: float = 0,
         seed: int = 1,
     ) -> Correction:
-        """The fish behind a later survey's catch, given as one row a fish.
+        """Estimate the fish behind a later survey's catch.
 
-        ``conditions`` holds values for the whole survey, where its table has none.
+        Parameters
+        ----------
+        survey : path or DataFrame
+            A row for each fish caught.
+        species : str, optional
+            The one species to correct.
+        conditions : mapping, optional
+            Values for every row that has none of its own, such as ``{"secchi_m": 0.6}``.
+        min_length_mm : float, default 0
+            Shorter fish are left out.
+        seed : int, default 1
+            The same seed gives the same random draws.
+
+        Returns
+        -------
+        Correction
+            The fish in the water that was fished, with 95% limits.
         """
         notes = call_notes()
         found = calibrating.correct(
@@ -193,13 +237,54 @@ def fit(
     seed: int = 1,
     simulated: bool = False,
 ) -> Calibration:
-    """Fit the model of Lyon et al. (2014) to a trial. This needs the ``[bayes]`` extra.
+    """Fit electrofishing capture probability to a trial with tagged fish.
 
-    Each capture formula is fitted with each movement formula, and the fits are ranked and averaged
-    by DIC. With none given, a simpler form of the paper's is fitted. A fish may go
-    ``outside_segments`` beyond each end of the reach. ``draws`` is for each chain, and grows up to
-    fourfold while the chains disagree.
-    ``simulated`` labels the calibration and all that comes of it.
+    This needs the ``[bayes]`` extra. Each capture formula is fitted with each movement formula, and
+    the fits are ranked and averaged by DIC. docs/capture.md lists the columns of each table.
+
+    Parameters
+    ----------
+    subunits : path or DataFrame
+        A row for each stretch of the reach that is fished apart.
+    occasions : path or DataFrame
+        When each was fished, and the conditions then.
+    captures : path or DataFrame
+        A row for each capture of a tagged fish.
+    fixes : path or DataFrame, optional
+        Where radio-tagged fish were on each occasion.
+    capture_models : str or sequence of str, optional
+        Formulas for capture probability, such as "species + secchi". By default, a simpler form of
+        the paper's.
+    movement_models : str or sequence of str, optional
+        Formulas for drift along the river.
+    outside_segments : int, default 4
+        How many segments beyond each end of the reach a fish may go. 0 is a reach closed by nets.
+    chains : int, default 4
+        Independent runs of the sampler.
+    draws : int, default 500
+        Draws in each chain. Up to four times as many are taken while the chains disagree.
+    seed : int, default 1
+        The same seed gives the same random draws.
+    simulated : bool, default False
+        Label the calibration, and all that comes of it, as simulated.
+
+    Returns
+    -------
+    Calibration
+        It can be saved, and can correct later catches.
+
+    References
+    ----------
+    Lyon JP and others. 2014. Canadian Journal of Fisheries and Aquatic Sciences.
+    doi:10.1139/cjfas-2013-0287
+
+    Examples
+    --------
+    This takes minutes, so the tests do not run it as it stands.
+
+    >>> trial = simulate()
+    >>> tables = trial.subunits, trial.occasions, trial.captures, trial.fixes
+    >>> fit(*tables, simulated=True).save("calibration.json")  # doctest: +SKIP
     """
     settings = FitSettings.of(
         {
@@ -218,8 +303,20 @@ def fit(
 
 
 def load(path: str | os.PathLike[str]) -> Calibration:
-    """A saved calibration.
+    """Open a saved calibration. This does not need the ``[bayes]`` extra.
 
+    Parameters
+    ----------
+    path : path
+        A file that `Calibration.save` or ``habsuit capture fit`` wrote.
+
+    Returns
+    -------
+    Calibration
+        As it was saved.
+
+    Examples
+    --------
     >>> from habsuit import sample_path
     >>> load(sample_path("capture/calibration.json")).species
     ('northern snakehead', 'blue catfish')
@@ -230,8 +327,25 @@ def load(path: str | os.PathLike[str]) -> Calibration:
 
 
 def simulate(*, seed: int = 1) -> SimulatedTrial:
-    """A simulated trial in the paper's design: 2,241 fish of four species over seven years.
+    """Simulate a trial in the paper's design: 2,241 fish of four species over seven years.
 
+    Parameters
+    ----------
+    seed : int, default 1
+        The same seed gives the same random draws.
+
+    Returns
+    -------
+    SimulatedTrial
+        The tables that `fit` reads, and the ``truth`` behind them.
+
+    References
+    ----------
+    Lyon JP and others. 2014. Canadian Journal of Fisheries and Aquatic Sciences.
+    doi:10.1139/cjfas-2013-0287
+
+    Examples
+    --------
     >>> simulate(seed=3).captures["tag"].nunique()
     2241
     """

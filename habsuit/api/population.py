@@ -114,6 +114,7 @@ def population(
     Returns
     -------
     PopulationResult
+        Fish in ``tributaries`` and ``totals``. Quote ``pooled``, with its 95% limits.
 
     References
     ----------

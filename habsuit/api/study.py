@@ -61,9 +61,19 @@ class StudyResult(Result):
         return tuple(study_figures(self._results, None))
 
     def plot(self, figure: str = "map", *, tributary: str | None = None) -> Figure:
-        """One of ``figures``; or, given a tributary, its ``"map"`` or ``"profile"``.
+        """Draw one of the report's figures.
 
-        Jupyter shows the matplotlib figure that is returned, and its ``savefig`` saves it.
+        Parameters
+        ----------
+        figure : str, default "map"
+            One of ``figures``; or, given a tributary, "map" or "profile".
+        tributary : str, optional
+            The one tributary to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Jupyter shows it, and its ``savefig`` saves it.
         """
         return plot_study(self._results, figure, tributary)
 
@@ -83,11 +93,41 @@ def run_study(
     jobs: int | None = 1,
     scheduler: str | None = None,
 ) -> StudyResult:
-    """Run every step of a study file and write the output folder, as `habsuit run` does.
+    """Run every step of a study file and write the output folder, as ``habsuit run`` does.
 
-    ``report=False`` skips the reports. ``jobs`` is the number of processes (None for one a core),
-    and ``scheduler`` the address of a Dask cluster to use instead. Unless ``jobs`` is 1, a script
-    needs the usual ``if __name__ == "__main__":`` guard.
+    Parameters
+    ----------
+    study : path
+        The study file. ``habsuit init`` writes one to fill in.
+    out : path
+        The folder for the results. Those of an earlier run there are replaced.
+    report : bool, default True
+        False skips the reports.
+    jobs : int or None, default 1
+        The number of processes, or None for one a core. Unless it is 1, a script needs the usual
+        ``if __name__ == "__main__":`` guard.
+    scheduler : str, optional
+        The address of a Dask cluster to use instead.
+
+    Returns
+    -------
+    StudyResult
+        The ``totals``, ``tables`` and ``layers`` that were written.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from habsuit import sample_path
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> study, out = Path(folder.name, "study.toml"), Path(folder.name, "results")
+    >>> _ = study.write_text(f'''
+    ... format_version = 1
+    ... inputs.water = '{sample_path("reaches.gpkg")}'
+    ... habitat.sensitivity = false
+    ... ''')
+    >>> run_study(study, out, report=False).totals["complete"]
+    True
+    >>> folder.cleanup()
     """
     notes = call_notes()
     loaded = load_study(Path(study), notes)
@@ -137,7 +177,34 @@ def redraw_reports(folder: Path, backdrop: Path | None = None, credit: str = "")
 
 
 def open_results(folder: str | os.PathLike[str]) -> StudyResult:
-    """Open the output folder of an earlier run, computing nothing. Its warnings are repeated."""
+    """Open the output folder of an earlier run, computing nothing. Its warnings are repeated.
+
+    Parameters
+    ----------
+    folder : path
+        A folder that `run_study`, a command or the QGIS panel wrote.
+
+    Returns
+    -------
+    StudyResult
+        As `run_study` returned it.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from habsuit import sample_path
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> study, out = Path(folder.name, "study.toml"), Path(folder.name, "results")
+    >>> _ = study.write_text(f'''
+    ... format_version = 1
+    ... inputs.water = '{sample_path("reaches.gpkg")}'
+    ... habitat.sensitivity = false
+    ... ''')
+    >>> first = run_study(study, out, report=False)
+    >>> open_results(out).totals["suitable_ha"] == first.totals["suitable_ha"]
+    True
+    >>> folder.cleanup()
+    """
     results = load_results(Path(folder))
     announce(results.notes)
     return StudyResult(folder=Path(folder), _results=results)
