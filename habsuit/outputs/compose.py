@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from habsuit.outputs.render.blocks import Block, Bullets, Heading, Omitted, Picture, Section, Table
 from habsuit.outputs.render.page import Page
+from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections import (
     abundance,
@@ -36,7 +37,7 @@ def summary_page(results: Results) -> Page:
     """Two pages that stand alone, then the evidence and how it was all done."""
     number = _Numbering()
     names = results.tables["tributaries"]["tributary"]
-    count = counted(len(names), "tributary", "tributaries") if len(names) > 1 else ""
+    count = counted(len(names), *unit_names(results.layers)) if len(names) > 1 else ""
     return Page(
         title=results.title,
         subtitle=" · ".join(filter(None, [_capitalised(results.species), count])),

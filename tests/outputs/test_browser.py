@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pytest
 from PIL import Image, ImageColor
+from pypdf import PdfReader
 from pytest import approx
 
 from habsuit.outputs.render.palette import COLOURS
@@ -129,3 +130,37 @@ def test_nothing_runs_off_a_phone_or_a_printed_page(page, media, width):
     page.set_viewport_size({"width": width, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.get_by_label("Zoom in").is_visible() == (media == "screen")
+
+
+@pytest.mark.parametrize("paper", ["Letter", "A4"])
+def test_the_browser_prints_the_answer_on_two_pages(page, paper):
+    page.locator(".answer").first.evaluate("line => line.append(' A long answer.'.repeat(50))")
+    printed = PdfReader(io.BytesIO(page.pdf(format=paper, page_ranges="1-3")))
+    first, second, third = (" ".join(one.extract_text().split()) for one in printed.pages)
+    assert "Figure 1." in first
+    assert "Where to go" in second and "limits trust" in second
+    assert "part" in third[:30]
+
+
+def test_the_answer_is_on_the_first_screen_of_a_phone(page):
+    page.set_viewport_size({"width": 390, "height": 700})
+    last = page.locator(".answer").last.bounding_box()
+    assert last["y"] + last["height"] < 700
+
+
+def test_degrees_follow_their_lines_when_the_map_is_zoomed(page):
+    page.get_by_label("Zoom in").click()
+    misses = page.evaluate(
+        """() => {
+            const world = document.querySelector('.world').transform.baseVal.consolidate().matrix;
+            const id = document.querySelector('.world [data-layer=graticule] use').href.baseVal;
+            const lines = document.querySelector(id);
+            lines.style.cssText = `stroke: red; stroke-width: ${2 / world.a}`;
+            return [...document.querySelectorAll('.tick')].map(tick => {
+                const [x, y] = tick.matches('.meridian')
+                    ? [tick.getAttribute('x'), 0] : [900, tick.getAttribute('y')];
+                return !lines.isPointInStroke(new DOMPoint(x, y).matrixTransform(world.inverse()));
+            });
+        }"""
+    )
+    assert misses and not any(misses)

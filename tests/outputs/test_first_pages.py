@@ -68,18 +68,15 @@ def test_the_leading_figure(results, pooled, low, high, value, detail):
     figures = {"pooled": pooled, "pooled_low": low, "pooled_high": high, "suitable_ha": 290}
     results.totals |= figures
     results.tables["tributaries"] = results.tables["tributaries"].assign(**figures)
-    for first, lines in (
-        (answer.of_river(results)[0], answer.headline(results)),
-        (answer.of_tributary(results, "CON")[0], answer.tributary_lines(results, "CON")),
-    ):
+    for first in (answer.of_river(results)[0], answer.of_tributary(results, "CON")[0]):
         assert first.value == value and first.detail.startswith(detail)
-        assert lines[0].removeprefix("About ").startswith(f"{value} fish")
+    assert answer.headline(results)[0].removeprefix("About ").startswith(f"{value} fish")
 
 
 def test_the_whole_creek_assumption_stays_beside_every_answer(results):
     results.totals["whole_creek_assumed"] = ["CON"]
     assert "covered all of CON" in answer.headline(results)[1]
-    assert "covered all of CON" in answer.tributary_lines(results, "Mill Run")[1]
+    assert "covered all of CON" in answer.tributary_lines(results, "Mill Run")[0]
 
 
 def test_a_study_with_no_number_of_fish_leads_with_what_it_found(results):

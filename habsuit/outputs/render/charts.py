@@ -77,8 +77,8 @@ def years_chart(years: pd.DataFrame) -> Figure:
         year, top = table["year"].astype(int), _reach(table[["n", "low"]], table[["high"]])
         axes.vlines(year, table["low"], table["high"].clip(upper=top), SERIES[0], lw=1.4)
         axes.plot(year, table["n"], "o-", color=SERIES[0], ms=4.5, lw=0.7)
-        cut = year[table["high"] > top]
-        axes.plot(cut, [top] * len(cut), "^", color=SERIES[0], ms=5, clip_on=False)
+        if len(cut := year[table["high"] > top]):
+            axes.plot(cut, [top] * len(cut), "^", color=SERIES[0], ms=5, clip_on=False)
         axes.set(xlim=(first - 0.5, last + 0.5), ylim=(0, top))
         axes.set_title(_shortened(str(name)), parse_math=False)
         axes.xaxis.set_major_locator(MaxNLocator(12 // columns, integer=True))

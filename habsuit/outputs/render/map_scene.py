@@ -187,7 +187,8 @@ def _habitat(
 ) -> Iterator[MapLayer]:
     # The shore lies under the habitat, so it keeps a thin creek in sight and hides nothing.
     water = Style(COLOURS["water"], COLOURS["shore"], 1.5 if is_close else 1.2)
-    yield MapLayer("water", "Tributary", "area", water, _shapes(layers, "tributaries"))
+    label = "Tributary" if len(_shapes(layers, "mouths")) else "Water"
+    yield MapLayer("water", label, "area", water, _shapes(layers, "tributaries"))
     yield _area("sav", "SAV bed", _shapes(layers, "sav"), is_close)
     for name, (label, colour) in styles.items():
         table = layers["criteria"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from itertools import cycle
 
 COLOURS = {
@@ -43,6 +43,12 @@ def criterion_label(name: str) -> str:
     """
     words = name.replace("_", " ").strip()
     return LABELS.get(name, words[:1].upper() + words[1:])
+
+
+def unit_names(layers: Container[str]) -> tuple[str, str]:
+    """What one and several of a study's waters are called. With no mouths they are lakes, say."""
+    is_mouthless = "tributaries" in layers and "mouths" not in layers
+    return ("water body", "water bodies") if is_mouthless else ("tributary", "tributaries")
 
 
 def criterion_colours(names: Iterable[str]) -> dict[str, str]:

@@ -21,13 +21,13 @@ from habsuit.outputs.render.blocks import (
     Section,
     Table,
 )
-from habsuit.outputs.render.page import LIMITS, SIMULATED, TECHNICAL, KeyFigure, Page, Report
+from habsuit.outputs.render.page import LIMITS, SIMULATED, TECHNICAL, KeyFigure, Map, Page, Report
 from habsuit.outputs.render.pdf_tables import grids
 
 _HEIGHT = look.PAGE[1] - 2 * look.MARGIN
 _TALLEST_PICTURE = _HEIGHT - 90  # with room for a heading and a caption
 _SMALLEST_SCALE = 0.74  # keeps the smallest lettering above 5 points
-_SMALLEST_FIRST_MAP = 0.4
+_SMALLEST_MAP, _SMALLEST_FIRST_MAP = 0.62, 0.4  # a map belongs on the page of its answer
 _SHORT_TABLE = 14  # rows; it is kept on one page
 Flowables = Iterator[platypus.Flowable]
 
@@ -105,7 +105,7 @@ def _section(title: platypus.Flowable, section: Section, report: Report) -> Flow
         flowables = [*headings, *_block(block, report)]
         headings = []
         if isinstance(block, Picture):
-            yield _Fitted(flowables)
+            yield _Fitted(flowables, _SMALLEST_MAP if isinstance(block, Map) else _SMALLEST_SCALE)
         elif isinstance(block, Table) and len(block.rows) < _SHORT_TABLE:
             yield platypus.KeepTogether(flowables)
         else:
@@ -139,7 +139,7 @@ def _block(block: Block, report: Report) -> Flowables:
 class _Fitted(platypus.Flowable):  # type: ignore[misc]
     """A picture with its heading and caption, shrunk a little if that saves turning the page."""
 
-    def __init__(self, parts: Sequence[platypus.Flowable], least: float = _SMALLEST_SCALE) -> None:
+    def __init__(self, parts: Sequence[platypus.Flowable], least: float) -> None:
         super().__init__()
         self.least = least
         self.parts, self.spaceBefore, self.spaceAfter = parts, parts[0].getSpaceBefore(), 8

@@ -32,9 +32,9 @@ def probability_map(scene: Scene, geotiffs: Sequence[bytes]) -> Figure:
     if (outside == 1).any():
         grey = ListedColormap([COLOURS["excluded"]])
         axes.imshow(np.where(outside == 1, 1, np.nan), grey, zorder=1.5, **look)  # type: ignore[arg-type]
-    dot = 1 / (scene.frame.height)  # the legend's strip under the map makes way for the scale
-    axes.get_legend().set_bbox_to_anchor((0.2, 0))  # type: ignore[union-attr]
-    scale = axes.inset_axes((0.62, -22 * dot, 0.34, 12 * dot))
+    dot = 1 / scene.frame.height  # the legend's strip under the map makes way for the scale
+    axes.get_legend().set_bbox_to_anchor((0.66, 0))  # type: ignore[union-attr]
+    scale = axes.inset_axes((0.12, -22 * dot, 0.3, 12 * dot))
     figure.colorbar(image, scale, orientation="horizontal")
-    axes.text(0.605, -16 * dot, "Probability", transform=axes.transAxes, ha="right", va="center")
+    axes.text(0.105, -16 * dot, "Probability", transform=axes.transAxes, ha="right", va="center")
     return figure

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import base64
+import math
 from collections.abc import Iterator
 
 import jinja2
 
-from habsuit.outputs.render.blocks import Table
+from habsuit.outputs.render.blocks import Paragraph, Table
 from habsuit.outputs.render.map_frame import WIDTH
 from habsuit.outputs.render.map_labels import SIZE
 from habsuit.outputs.render.map_scene import PIN_RADIUS
 from habsuit.outputs.render.map_svg import svg_map
-from habsuit.outputs.render.page import LIMITS, SIMULATED, TECHNICAL, Report
+from habsuit.outputs.render.page import LIMITS, SIMULATED, TECHNICAL, Page, Report
 from habsuit.outputs.render.palette import COLOURS
 
 _LETTERS_A_LINE = 118  # of a printed table, at full size
+_LETTERS_A_PAGE = 2100  # beside the headings and chart of the second page
 
 
 def web_pages(report: Report) -> Iterator[tuple[str, str]]:
@@ -32,6 +34,7 @@ def web_pages(report: Report) -> Iterator[tuple[str, str]]:
         "kind": lambda block: type(block).__name__,
         "print_scale": _print_scale,
         "saved": lambda picture: report.pictures[id(picture)],
+        "second_page_scale": _second_page_scale,
         "svg": svg_map,
     }
     template = templates.get_template("report.html")
@@ -43,6 +46,17 @@ def web_pages(report: Report) -> Iterator[tuple[str, str]]:
             f"tributaries/{stem}.html",
             template.render(shared, report=report, page=page, root="../"),
         )
+
+
+def _second_page_scale(page: Page) -> float:
+    """How much the second page must shrink to be printed on one sheet."""
+    texts = list(page.limits)
+    for block in (block for section in page.brief[1:] for block in section.blocks):
+        if isinstance(block, Table):
+            texts += [block.note, *(cell for row in block.rows for cell in row)]
+        elif isinstance(block, Paragraph):
+            texts.append(block.text)
+    return round(min(1, math.sqrt(_LETTERS_A_PAGE / sum(map(len, texts)))), 2)
 
 
 def _print_scale(table: Table) -> float:

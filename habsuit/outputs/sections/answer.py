@@ -10,6 +10,7 @@ import pandas as pd
 
 from habsuit.control.priority import HABITAT, HOT_SPOT, MODEL
 from habsuit.outputs.render.page import KeyFigure
+from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections import trend
 from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria
@@ -20,7 +21,7 @@ from habsuit.wording import area, counted, kilometres, listed, number, percent, 
 _SITE_KINDS = {
     HOT_SPOT: "a hot spot of catches",
     MODEL: "a site chosen by the probability model",
-    HABITAT: "a site chosen by its habitat alone",
+    HABITAT: "a site chosen by its habitat",
 }
 
 
@@ -64,7 +65,8 @@ def tributary_lines(results: Results, name: str) -> list[str]:
     """What must stand beside one tributary's figure."""
     if not (quoted := Quoted.of(row_of(results, name), results.totals.get("per"))):
         return []
-    return [*quoted.lines(_noun(results)), *assumption_lines(results.totals)]
+    _, *above = quoted.lines(_noun(results))
+    return [*above, *assumption_lines(results.totals)]
 
 
 def row_of(results: Results, name: str) -> dict[str, Any]:
@@ -107,8 +109,7 @@ def _habitat(results: Results, row: Row) -> KeyFigure:
 
 def _habitat_line(results: Results) -> str:
     totals, names = results.totals, results.tables["tributaries"]["tributary"]
-    kind = ("tributary", "tributaries")
-    kind = kind if "mouths" in results.layers else ("water body", "water bodies")
+    kind = unit_names(results.layers)
     suitable, water = totals["suitable_ha"], totals["water_ha"]
     borrowed = borrowed_criteria(results)
     return (

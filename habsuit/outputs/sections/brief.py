@@ -11,7 +11,7 @@ from habsuit.outputs.results import Results
 from habsuit.outputs.sections import abundance, control, priority
 from habsuit.outputs.sections.overview import FIRST_SITES, river_map
 from habsuit.outputs.sections.quoted import Quoted
-from habsuit.wording import area, fish, percent
+from habsuit.wording import area, fish, joined, percent
 
 _CHART_IN = 2.0
 _WHERE, _WHAT = "Where to go first", "What it would take"
@@ -62,7 +62,7 @@ def _largest(results: Results) -> str:
     else:
         parts = [f"{n} ({area(ha)} ha)" for n, ha in most[["tributary", "suitable_ha"]].to_numpy()]
     what = "The most fish are likely to be" if by else "The most habitat is"
-    return f"{what} in {', '.join(parts[:-1])} and {parts[-1]}."
+    return f"{what} in {joined(parts)}."
 
 
 def _what(results: Results) -> list[Block]:

@@ -98,7 +98,7 @@ def growth_sentence(control: Figures) -> str:
             "The data do not show how fast the stock grows, so these figures assume "
             f"{low} to {high} a year. They are only as good as that assumption."
         )
-    source = "the tags show" if control["growth_from"] == "data" else "set for this study"
+    source = "estimated from the tags" if control["growth_from"] == "data" else "set for this study"
     limits = "and taken as certain" if low == high else f"({low} to {high})"
     return f"These figures rest on growth of {best} a year, as {source} {limits}."
 
@@ -205,8 +205,8 @@ def tributary_sentences(results: Results, name: str) -> list[str]:
         years = counted(results.totals["control"]["years"], "year")
         hold = f", and in holding it level, about {_rough(row['hold'])}" if row["hold"] else ""
         sentences.append(
-            f"Its part in halving the whole stock in {years} is about {_rough(row['halve'])} fish "
-            f"a year{hold}."
+            f"By the best estimate, its part in halving the whole stock in {years} is about "
+            f"{_rough(row['halve'])} fish a year{hold}."
         )
     return sentences
 

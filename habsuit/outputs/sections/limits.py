@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from habsuit.control.priority import HABITAT
 from habsuit.errors import Note
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria, is_other_species
 from habsuit.outputs.sections.caveats import merged
 from habsuit.outputs.sections.concerns import BY_CODE, UNKNOWN_WEIGHT, Concern
-from habsuit.wording import counted, listed, percent
+from habsuit.wording import joined, percent
 
 MOST = 3
 _BESIDE_THE_ANSWER = "whole_creek_assumed"
@@ -44,7 +45,7 @@ def _of_notes(
             names = list(dict.fromkeys(note.tributary for note in alike if note.tributary))
             is_partial = concern.bears_on == "local" and names and not page_of
             weight = concern.weight * ((1 + _share(names, results)) / 2 if is_partial else 1)
-            yield weight, concern.text.format(where=listed(names, 3) or "the surveyed water")
+            yield weight, concern.text.format(where=joined(names, 3) or "the surveyed water")
     failed = results.totals.get("failed") or {}
     for note in merged(n for n in notes if n.level == "warning" and n.code not in BY_CODE):
         if note.code != _BESIDE_THE_ANSWER:
@@ -72,7 +73,7 @@ def _of_method(results: Results) -> Iterator[Weighed]:
     if "pooled_basis" in table and not any(n.code == "few_references" for n in results.notes):
         uncounted = int((~table["pooled_basis"].astype(str).str.startswith("own data")).sum())
         text = (
-            f"Fish were not counted in {uncounted} of {counted(len(table), 'water')}. Their "
+            f"Fish were not counted in {uncounted} of {len(table)} tributaries. Their "
             "figures rest on the density elsewhere."
         )
         yield from [(54, text)] if uncounted else []
@@ -81,6 +82,8 @@ def _of_method(results: Results) -> Iterator[Weighed]:
             75,
             "No catches were used. Suitable habitat is where fish could live, not proof of any.",
         )
+    if set(totals.get("priority", {}).get("sites", ())) == {HABITAT}:
+        yield 47, "The sites to fish come from habitat. No hot spot or tested model backs them."
     yield 32, "Hectares are only as exact as the maps, and no interval allows for errors in those."
 
 

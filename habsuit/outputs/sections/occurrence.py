@@ -38,6 +38,7 @@ from habsuit.wording import (
 )
 
 _WHERE, _MODELS = "Where the fish were caught", "Probit models"
+NOT_THE_SITES = "The sites to fish have a test of their own; where they differ, go by the sites."
 _MOST_MAPPED = 4
 _MOST_CHARTED = 12
 
@@ -111,6 +112,8 @@ def _hot_spots(results: Results) -> Iterator[Block]:
     text = "A hot spot is a group of neighbouring cells with more fish than chance would put there."
     if settings["hot_spots"]["test"] == "normal":
         text += " The paper's test, used here, can also find them among fish placed at random."
+    if "priority_sites" in results.tables:
+        text += f" {NOT_THE_SITES}"
     yield Paragraph(text)
     yield places.hot_spots_table(summary, settings["hot_spots"]["confidence"])
     analysed = summary[summary["status"] == "analysed"]

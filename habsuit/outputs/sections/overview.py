@@ -10,6 +10,7 @@ from habsuit.outputs.render.charts import MOST_BARS, population_chart
 from habsuit.outputs.render.map_picture import draw_map
 from habsuit.outputs.render.map_scene import river_scene
 from habsuit.outputs.render.page import Map
+from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections.summary import paper_lines, tributary_table
 from habsuit.wording import counted
@@ -18,7 +19,7 @@ FIRST_SITES = 5  # are numbered on the river's map, and listed on the second pag
 
 
 def sections(results: Results) -> list[Section]:
-    return [Section("Tributaries", _tributaries(results))]
+    return [Section(unit_names(results.layers)[1].capitalize(), _tributaries(results))]
 
 
 def river_map(results: Results) -> Map:

@@ -14,7 +14,7 @@ from habsuit.occurrence.seasons import ALL
 from habsuit.outputs.render.blocks import Block, Link, Paragraph, Section, Table
 from habsuit.outputs.results import Results
 from habsuit.units import M2_PER_HA
-from habsuit.wording import area, counted, listed, number, rounded
+from habsuit.wording import area, counted, joined, listed, number, rounded
 
 _MOST_CLUSTERS = 10
 
@@ -63,8 +63,7 @@ def basis_sentence(found: Mapping[str, Any]) -> str:
         HABITAT: ("comes from habitat", "come from habitat"),
     }
     parts = [f"{n} {kinds[basis][n > 1]}" for basis, n in counts.items()]
-    joined = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-    return f"Of {counted(sum(counts.values()), 'site')}, {joined}."
+    return f"Of {counted(sum(counts.values()), 'site')}, {joined(parts)}."
 
 
 def effort_sentences(found: Mapping[str, Any]) -> list[str]:
@@ -86,7 +85,7 @@ def effort_sentences(found: Mapping[str, Any]) -> list[str]:
     ]
     if HOT_SPOT not in found["sites"]:
         sentences.append(
-            "No place stood out from chance as a hot spot."
+            "By the strict test used for these sites, no place stood out as a hot spot."
             if found["tested"]
             else "The catches are too few, or from too few places, to look for hot spots."
         )
@@ -109,7 +108,7 @@ def sites_table(sites: pd.DataFrame) -> Table:
         ]
         for site in sites.to_dict("records")
     ]
-    headings = ["Rank", "Tributary", "Why", *["Catch"] * has_catch, "Latitude, longitude"]
+    headings = ["Rank", "Where", "Why", *["Catch"] * has_catch, "Latitude, longitude"]
     radii = dict.fromkeys(number(r, 0) for r in sites["radius_m"].agg(["min", "max"]))
     note = (
         f"A site is the water within {' to '.join(radii)} m of its position (WGS 84). Depths and "
@@ -142,7 +141,7 @@ def _clusters_table(clusters: pd.DataFrame) -> Table:
         ]
         for row in clusters.nsmallest(_MOST_CLUSTERS, "rank").to_dict("records")
     ]
-    headings = ["Rank", "Tributary", "Fish caught", "Hectares", "Latitude, longitude"]
+    headings = ["Rank", "Where", "Fish caught", "Hectares", "Latitude, longitude"]
     note = (
         "These are the clusters on the hot-spot maps. They make no allowance for gear or for "
         "repeated passes, so where they differ from the sites above, go by the sites. "

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from habsuit.outputs.render.blocks import Table
+from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
-from habsuit.outputs.sections.answer import headline as headline
 from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria
 from habsuit.outputs.sections.quoted import USEFUL_UPPER, Quoted, assumption_lines
 from habsuit.result_names import Row, Totals
@@ -54,6 +54,8 @@ def shown_columns(results: Results) -> list[Shown]:
     columns = [column for column in (*COLUMNS[:at], *extra, *COLUMNS[at:]) if column.key in table]
     if "sav" not in results.inputs and not ("sav_edge_ha" in table and table["sav_edge_ha"].any()):
         columns = [column for column in columns if column.key != "sav_edge_ha"]
+    if "tributaries" in results.layers and "mouths" not in results.layers:
+        columns = [column for column in columns if column.key != "upstream_ha"]
     if "population" in table and not results.tables["references"]["by_paper_method"].any():
         # With no Chapman counts there is no second method to show.
         last = columns.pop()
@@ -64,13 +66,16 @@ def shown_columns(results: Results) -> list[Shown]:
 def tributary_table(results: Results) -> Table:
     """One row for each tributary, and their total."""
     table, totals, columns = results.tables["tributaries"], results.totals, shown_columns(results)
-    headings = ["Tributary", *(column.heading for column in columns)]
+    unit, _ = unit_names(results.layers)
+    headings = [unit.capitalize(), *(column.heading for column in columns)]
     rows = [
         [row["tributary"], *(column.write(row) for column in columns)]
         for row in table.to_dict("records")
     ]
     total = ["Total", *(c.write(totals) if c.key in totals else "" for c in columns)]
-    note = "The criteria overlap, so suitable hectares are fewer than their sum."
+    met = [c for c in columns if c.key.endswith("_ha") and c.key not in ("water_ha", "suitable_ha")]
+    overlap = sum(bool(table[column.key].any()) for column in met) > 1
+    note = "The criteria overlap, so suitable hectares are fewer than their sum." * overlap
     if borrowed := borrowed_criteria(results):
         note += f" Habitat was judged {borrowed}."
     has_fish = bool(table.filter(["population", "pooled"]).count().any())
@@ -88,9 +93,9 @@ def tributary_table(results: Results) -> Table:
         note += " “Fish (paper)” is by the method of Love et al. (2015), for comparison."
     if failed := totals.get("failed"):
         note += f" The total lacks what could not be mapped: {', '.join(failed)}."
-    caption = "Habitat and fish in each tributary." if has_fish else "Habitat in each tributary."
+    caption = f"Habitat{' and fish' * has_fish} in each {unit}."
     names = list(table["tributary"])
-    return Table(caption, headings, rows, total=total, note=note, tributaries=names)
+    return Table(caption, headings, rows, total=total, note=note.strip(), tributaries=names)
 
 
 def fish_lines(totals: Totals, references: pd.DataFrame) -> list[str]:

@@ -53,6 +53,7 @@ def _maps(results: Results, name: str) -> list[Block]:
     if any(layer.key == "hot_spots" for layer in scene.layers):
         confidence = results.settings["occurrence"]["hot_spots"]["confidence"]
         caption += f" Hot spots are where captures cluster ({confidence}% confidence, all seasons)."
+        caption += f" {occurrence.NOT_THE_SITES}" * bool(scene.pins)
     table = results.tables["tributaries"]
     data = table[table["tributary"] == name].filter(regex="^tributary$|_ha$")
     maps: list[Block] = [Map("map", caption, partial(draw_map, scene), data, scene)]
