@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from habsuit.outputs.files.images import BACKDROP
-from habsuit.outputs.render.blocks import Block, Paragraph, Picture, Section
+from habsuit.outputs.render.blocks import Block, Paragraph, Picture, Section, Table
 from habsuit.outputs.render.charts import MOST_BARS, population_chart
 from habsuit.outputs.render.map_picture import draw_map
 from habsuit.outputs.render.map_scene import river_scene
 from habsuit.outputs.render.page import Map
 from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
+from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria
+from habsuit.outputs.sections.quoted import USEFUL_UPPER, Quoted
 from habsuit.outputs.sections.summary import paper_lines, tributary_table
 from habsuit.wording import counted
 
@@ -41,9 +44,23 @@ def most_shown(results: Results) -> str:
     return f" Only the first {MOST_BARS} are shown." if is_cut else ""
 
 
+def _noted_table(results: Results) -> Table:
+    """The table of tributaries, with what its reader needs in order to quote from it."""
+    table, rows = tributary_table(results), results.tables["tributaries"].to_dict("records")
+    notes = [table.note]
+    if borrowed := borrowed_criteria(results):
+        notes.append(f"Habitat was judged {borrowed}.")
+    if any(quoted.is_floor for row in rows if (quoted := Quoted.of(row, None))):
+        notes.append(
+            f"Where an interval reaches over {USEFUL_UPPER} times the estimate, quote its lower "
+            "limit, as “at least”."
+        )
+    return replace(table, note=" ".join(notes).strip())
+
+
 def _tributaries(results: Results) -> list[Block]:
     table = results.tables["tributaries"]
-    blocks: list[Block] = [tributary_table(results)]
+    blocks: list[Block] = [_noted_table(results)]
     if "pooled" in results.totals and results.tables["references"]["by_paper_method"].any():
         why = "It is for comparison with published work. Quote the figure on the first page."
         blocks += [Paragraph(f"{line} {why}") for line in paper_lines(results.totals)]

@@ -29,13 +29,14 @@ class Quoted:
     def of(cls, row: Row, per: str | None) -> Quoted | None:
         """That of the totals or of a tributary, if it has one."""
         per = per or "suitable"
+        hectares = row.get(f"{per}_ha", 0.0)
         if pd.notna(row.get("pooled_low")):
             best, high = (
                 math.inf if pd.isna(row[k]) else row[k] for k in ("pooled", "pooled_high")
             )
-            return cls(best, row["pooled_low"], high, row[f"{per}_ha"], per)
+            return cls(best, row["pooled_low"], high, hectares, per)
         if pd.notna(only := row.get("population", math.nan)):
-            return cls(only, only, only, row[f"{per}_ha"], per)
+            return cls(only, only, only, hectares, per)
         return None
 
     @property

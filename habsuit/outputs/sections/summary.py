@@ -11,8 +11,7 @@ import pandas as pd
 from habsuit.outputs.render.blocks import Table
 from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
-from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria
-from habsuit.outputs.sections.quoted import USEFUL_UPPER, Quoted, assumption_lines
+from habsuit.outputs.sections.quoted import Quoted, assumption_lines
 from habsuit.result_names import Row, Totals
 from habsuit.wording import area, density, fish, interval, kilometres
 
@@ -76,19 +75,9 @@ def tributary_table(results: Results) -> Table:
     met = [c for c in columns if c.key.endswith("_ha") and c.key not in ("water_ha", "suitable_ha")]
     overlap = sum(bool(table[column.key].any()) for column in met) > 1
     note = "The criteria overlap, so suitable hectares are fewer than their sum." * overlap
-    if borrowed := borrowed_criteria(results):
-        note += f" Habitat was judged {borrowed}."
     has_fish = bool(table.filter(["population", "pooled"]).count().any())
     if has_fish:
         note += " Fish are rounded, so may not add up to the total."
-    quotes = [
-        Quoted.of(row, totals.get("per")) for row in [*table.to_dict("records"), dict(totals)]
-    ]
-    if any(quoted and quoted.is_floor for quoted in quotes):
-        note += (
-            f" Where an interval reaches over {USEFUL_UPPER} times the estimate, quote its lower "
-            "limit, as “at least”."
-        )
     if any(column.key == "population" and column.heading != "Fish" for column in columns):
         note += " “Fish (paper)” is by the method of Love et al. (2015), for comparison."
     if failed := totals.get("failed"):
@@ -101,6 +90,8 @@ def tributary_table(results: Results) -> Table:
 def fish_lines(totals: Totals, references: pd.DataFrame) -> list[str]:
     """How many fish: the figure to quote, then that by the paper's method."""
     quoted = Quoted.of(totals, totals.get("per"))
+    if quoted and not quoted.hectares and totals.get("density_per_ha"):
+        quoted = replace(quoted, hectares=totals["population"] / totals["density_per_ha"])
     lines = [*(quoted.lines("fish") if quoted else []), *assumption_lines(totals)]
     has_both = "pooled" in totals and references["by_paper_method"].any()
     return lines + paper_lines(totals) if has_both else lines
