@@ -56,8 +56,17 @@ class Problem(str):
 class InputError(ValueError):
     """Input that cannot be used.
 
-    Each of its ``problems`` is text that names the place, the cause and the fix, and has the
-    attributes ``code`` and ``about``.
+    Parameters
+    ----------
+    *problems : str
+        Each names the place, the cause and the fix. They are kept as ``problems``, and each has
+        the next three as attributes.
+    code : str, default "bad_input"
+        The kind of problem, for programs to act on.
+    about : str, optional
+        The place in a study file that it concerns, such as "inputs.mouths".
+    tributaries : iterable of str, optional
+        The tributaries that it concerns.
     """
 
     def __init__(
@@ -74,6 +83,13 @@ class InputError(ValueError):
         return "\n".join(self.problems)
 
     def has(self, code: str) -> bool:
+        """Whether any of the problems is of one kind.
+
+        Parameters
+        ----------
+        code : str
+            The kind, such as "no_tags".
+        """
         return any(problem.code == code for problem in self.problems)
 
 
