@@ -157,7 +157,7 @@ def test_a_slip_in_a_year(slip):
 
 def test_a_length_that_no_fish_reaches():
     with pytest.raises(InputError, match="the longest is 624 mm"):
-        counts(LOG, adult_length_mm=700)
+        counts(LOG.assign(length_mm=LOG["length_mm"].mask(ROW == 19)), adult_length_mm=700)
 
 
 @pytest.mark.parametrize("other", ["Bowfin", "Northern pike", "LMB"])

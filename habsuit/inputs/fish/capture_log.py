@@ -158,10 +158,10 @@ def _selected(
             )
         is_unknown_report = log["species"].isna() & ~is_handled(log)
         log = log[(log["species"] == own["species"][chosen].iloc[0]) | is_unknown_report]
-    is_adult = is_long_enough(log, wanted.min_length_mm, name, notes)
-    if wanted.must_select and is_handled(log).any() and not is_adult[is_handled(log)].any():
+    is_mostly_measured = "length_mm" in log and log["length_mm"].notna().mean() > 0.9
+    if wanted.must_select and is_mostly_measured and log["length_mm"].max() < wanted.min_length_mm:
         raise none_long_enough(log["length_mm"], wanted)
-    log = log[is_adult]
+    log = log[is_long_enough(log, wanted.min_length_mm, name, notes)]
     if wanted.stream is not None:
         log = _of_one_stream(log, rows, wanted, notes)
     is_met = is_handled(log).groupby(log["number"]).cumsum() > 0
