@@ -28,6 +28,7 @@ def run_checks():
             if not name.startswith("check_") or not is_wanted:
                 continue
             started = cpu_s()
+            user.checks_begun += 1
             try:
                 verdict = check() or "ok"
                 assert not user.python_errors, "\n".join(user.python_errors)

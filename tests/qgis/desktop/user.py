@@ -26,6 +26,7 @@ PLUGIN = "habsuit_qgis"
 ENVIRONMENT = Path(os.environ["XDG_DATA_HOME"]) / "habsuit" / "engine"
 LEFT = Qt.MouseButton.LeftButton
 python_errors = []
+checks_begun = 0
 clicks = []  # what a mouse would have had to click
 _clean_environment = dict(os.environ)
 
@@ -131,9 +132,11 @@ def click_map(x, y):
 
 def on_next_dialog(act):
     """Answer the next modal dialog. Returns a list that is filled once that has happened."""
-    answered = []
+    answered, check = [], checks_begun
 
     def look():
+        if check != checks_begun:  # its own check has failed, and it must not spoil the next
+            return
         dialog = QApplication.activeModalWidget()
         if dialog is None or dialog.property("answered"):
             QTimer.singleShot(50, look)
