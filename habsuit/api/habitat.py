@@ -25,7 +25,14 @@ from habsuit.outputs.results import Results
 from habsuit.outputs.sections.summary import tributary_table
 from habsuit.planar import dissolve, parts_of, repaired
 from habsuit.result_names import LayerName
-from habsuit.study.mapping import OwnCriterion, attributes, hectare_totals, make_tasks, map_river
+from habsuit.study.mapping import (
+    OwnCriterion,
+    attributes,
+    hectare_totals,
+    make_tasks,
+    map_river,
+    why_failed,
+)
 from habsuit.study.point_indices import point_indices
 from habsuit.study.workers import Workers
 from habsuit.units import hectares
@@ -153,14 +160,21 @@ def suitable_habitat(
     ]
     tasks = make_tasks(geography, shares, criteria or Criteria(), own, notes)
     river = map_river(tasks, geography, Workers(jobs), notes)
-    for name, error in river.failed.items():
-        error.add_note(f"This arose in mapping {name}.")
-        raise error
+    raise_if_failed(river.failed)
     layers = river.layers
     empty = layers["tributaries"].iloc[:0]
     return HabitatResult(
         **{str(name): layers.get(name, empty) for name in _LAYERS}, notes=announce(notes)
     )
+
+
+def raise_if_failed(failed: Mapping[str, Exception]) -> None:
+    """Name the first tributary that could not be mapped, with the original error as the cause."""
+    for name, error in failed.items():
+        if isinstance(error, InputError):
+            error.add_note(f"This arose in mapping {name}.")
+            raise error
+        raise RuntimeError(f"{name} could not be mapped: {why_failed(error)}") from error
 
 
 def area_where(

@@ -189,3 +189,14 @@ def test_the_mouth_of_an_outline_traced_from_a_raster_stops_at_its_corners(cell_
     cells = rasterize([turned], (1050 // cell_m, 1930 // cell_m), transform=grid, dtype="uint8")
     ((outline, _),) = shapes(cells, cells > 0, transform=grid)
     assert figures(shape(outline), line).length_m == approx(2000, abs=1.5 * cell_m)
+
+
+def test_a_creek_that_fails_is_named_without_the_librarys_words(monkeypatch):
+    def fail(task):
+        raise ZeroDivisionError("TopologyException")
+
+    monkeypatch.setattr("habsuit.study.mapping.map_tributary", fail)
+    with pytest.raises(RuntimeError, match="Mill could not be mapped") as caught:
+        habsuit.suitable_habitat(layer(RECTANGLE), layer(MOUTH, name=["Mill"]))
+    assert "Topology" not in str(caught.value)
+    assert isinstance(caught.value.__cause__, ZeroDivisionError)
