@@ -172,6 +172,8 @@ def _why_useless(name: str, line: Geometry, water: Geometry, cutting: Cutting) -
     fix = "Draw it across every channel, from mainland to mainland."
     if (way := find_way_round(line, water)) is None:
         return f"the mouth of {name!r} cuts no water off: it does not cross a channel. {fix}"
+    if cutting.settings.close_gaps_m:
+        fix += " If it is drawn so, a closed gap opened the way: lower close_gaps_m (--close-gaps)."
     return (
         f"the mouth of {name!r} cuts no water off: water gets round it "
         f"{way.describe(line, cutting.crs)}. It stops short of a bank, or ends on an island. "

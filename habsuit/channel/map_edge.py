@@ -57,6 +57,11 @@ def map_edge(body: Geometry, water: Geometry) -> Geometry:
     return edge if edge.length < _MOSTLY_RULED * ring.length else shapely.MultiLineString()
 
 
+def has_shore(body: Geometry) -> bool:
+    """Whether an outline is detailed enough that an edge of the map would show in it."""
+    return len(_straight_stretches(body)) >= _FEWEST_SEGMENTS
+
+
 def usual_segment_m(body: Geometry) -> float:
     """The median length of the straight stretches of a polygon's outer shore."""
     return float(np.median(lengths(_straight_stretches(body))))

@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 
 from habsuit import wording
-from habsuit.channel.map_edge import STRAY_M, map_edge, usual_segment_m
+from habsuit.channel.map_edge import STRAY_M, has_shore, map_edge, usual_segment_m
 from habsuit.channel.settings import COMPASS
 from habsuit.errors import InputError, Notes
 from habsuit.planar import TOUCH_M, buffered, intersection, lengths, norm, parts_of, segments_of
@@ -24,6 +24,7 @@ from habsuit.units import Floats, Geometries, Geometry, hectares
 
 _CLEARLY_SMALLER = 0.25  # of the other side's area
 _SCRAP = 0.01  # of the other side's area: too little to be taken for the river on its edge alone
+_CLIPPED_HEAD = 0.1  # as little, with an edge no wider than the mouth, is a creek cut short
 _PUDDLE_HA = 1.0  # so little behind a lone line may as well be a lake's outlet as a creek
 _STUBBY = 3.0  # water that is shorter than this many of its widths has not narrowed to a head
 _WIDER = 5.0  # a creek is seldom this many times as wide as the river at its mouth
@@ -31,6 +32,7 @@ _FAR_WIDER = 15.0  # nor has it a pool this many times as wide, anywhere along i
 _CLEARLY_LONGER = 3.0  # one side's map edge over the other's
 _SOME_EDGE = 0.5  # of the mouth's width: a shorter edge may be a wharf or a blunt head
 _UNMISTAKABLE = 8.0  # times the usual segment of the shore: a shorter edge may be a sea wall
+_OVERRULING = 10.0  # likewise, for an edge to overrule the shapes without a warning
 _HUB = 3  # a face with this many mouths is a main stem, unless another has a wide edge
 _ALONG_THE_LINE = np.cos(np.radians(75))  # a direction further than this from square is no side
 
@@ -215,20 +217,32 @@ def _by_map_edge(
     mouth_m = {f: max(faces.chords[name].length for name in faces.mouths_of[f]) for f in possible}
     clipped = [face for face in possible if edge_m[face] >= _SOME_EDGE * mouth_m[face]]
     if not clipped:
-        return guess, rival
+        return guess, _outlet_of(faces, guess, possible) if rival is None else rival
     best = max(clipped, key=edge_m.__getitem__)
     is_alone = all(_CLEARLY_LONGER * edge_m[f] <= edge_m[best] for f in clipped if f != best)
-    is_alone &= edge_m[best] > _UNMISTAKABLE * usual_segment_m(body)
+    is_alone &= edge_m[best] > usual_segment_m(body) * (
+        _UNMISTAKABLE if best == guess else _OVERRULING
+    )
     if best == guess:
         return guess, None if is_alone else rival
     mouths, is_wide = len(faces.mouths_of[guess]), edge_m[best] > 1.2 * mouth_m[best]
     if mouths >= _HUB and _CLEARLY_LONGER * edge_m[guess] > edge_m[best]:
         return guess, rival  # the map ends across the river, and across an arm of it too
-    is_scrap = faces.areas[best] < _SCRAP * faces.areas[guess]
+    is_scrap = faces.areas[best] < (_SCRAP if is_wide else _CLIPPED_HEAD) * faces.areas[guess]
     if is_scrap or (mouths >= _HUB and not is_wide):
         return guess, best
     is_clear = is_alone and is_wide and mouths < _HUB
     return best, None if is_clear else guess
+
+
+def _outlet_of(faces: Faces, stem: int, possible: list[int]) -> int | None:
+    """The far narrower face behind the only mouth of a lake. It may be a creek or the outlet."""
+    name, *others = faces.mouths_of[stem]
+    beyond, lake = faces.across(name, stem), faces.shapes[stem]
+    is_lone = not others and len(faces.mouths_of[beyond]) == 1 and beyond in possible
+    if is_lone and has_shore(lake) and _width_m(lake) > _WIDER * _width_m(faces.shapes[beyond]):
+        return beyond
+    return None
 
 
 def _edge_lengths_m(edge: Geometry, faces: Faces, possible: list[int]) -> dict[int, float]:

@@ -28,11 +28,15 @@ def areas(*arguments, **settings):
     return {name: one.water.area / 1e4 for name, one in cut(*arguments, **settings)[0].items()}
 
 
+def rough(smooth, seed=0):
+    xy = shapely.get_coordinates(smooth.segmentize(30))[:-1]
+    return Polygon(xy + np.random.default_rng(seed).uniform(-6, 6, xy.shape)).buffer(0)
+
+
 def rough_river(seed):
     """A creek 4 km long that tapers eastwards from a river, all with a rough shore."""
     smooth = box(-3000, -5000, 0, 5000) | Polygon([(0, -300), (4000, -20), (4000, 20), (0, 300)])
-    xy = shapely.get_coordinates(smooth.segmentize(30))[:-1]
-    return Polygon(xy + np.random.default_rng(seed).uniform(-6, 6, xy.shape)).buffer(0)
+    return rough(smooth, seed)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -163,3 +167,17 @@ def test_a_reach_between_open_ends_keeps_its_creeks_apart():
 
 def test_a_mouth_at_both_ends_of_a_reach_is_queried():
     assert "mouth_at_both_ends" in cut(RECTANGLE, {"Reach": across(0) | across(2000)})[1]
+
+
+@pytest.mark.parametrize("stretch", [1, 4])
+def test_a_lone_line_on_a_stream_of_a_lake_may_be_its_outlet(stretch):
+    lake = affinity.scale(Point(-700, 0).buffer(700), stretch, 1, origin=(0, 0))
+    water, line = rough(lake | box(-50, -25, 500, 25)), {"Lake": across(40, -80, 80)}
+    assert "side_unclear" in cut(water, line)[1]
+    assert areas(water, line, side="west")["Lake"] == approx(lake.area / 1e4, rel=0.01)
+
+
+def test_a_creek_whose_head_is_clipped_is_not_taken_for_the_river():
+    water = rough_river(0) & box(-9000, -9000, 2500, 9000)
+    # From x = 50 to 2,500 m, it narrows from 593 to 250 m.
+    assert areas(water, {"Creek": across(50, -400, 400)})["Creek"] == approx(103.3, rel=0.02)
