@@ -204,3 +204,31 @@ def test_real_nhd(shared):
     lakes = habsuit.tributaries(shared / "nhd/yahara_v2.gpkg").set_index("tributary")
     assert lakes["water_ha"]["Lake Mendota"] == approx(3980, rel=1e-3)
     assert "Morgan Creek" in set(habsuit.find_mouths(shared / "nhd/jordan_lake_hr.zip")["name"])
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"other_tags": ['"water"=>"river"', '"tidal"=>"yes","wetland"=>"tidalflat"']},
+        {"other_tags": [None, '"water"=>"wastewater"']},
+        {"landuse": [None, "salt_pond"]},
+    ],
+)
+def test_openstreetmap_tags_as_gdal_gives_them(tags):
+    water = read_water(layer(CREEK, MARSH, **tags), Guides(), ChannelSettings(), Notes())
+    assert water.outlines.area.sum() == approx(CREEK.area)
+
+
+def test_wetland_in_a_map_of_unknown_make_is_queried_and_the_fix_works(tmp_path):
+    classes = ["Riverine", "Freshwater Emergent Wetland"]
+    layer(CREEK, MARSH, WETLAND_TYPE=classes).to_file(path := tmp_path / "water.gpkg")
+    for given, polygons in ((path, 2), (f"{path}|where_not=WETLAND_TYPE={classes[1]}", 1)):
+        water = read_water(given, Guides(), ChannelSettings(), notes := Notes())
+        assert len(water.outlines) == polygons
+        assert any(note.code == "wetland_counted" for note in notes) == (polygons == 2)
+
+
+def test_a_name_such_as_marsh_creek_is_no_class():
+    given = layer(CREEK, feature_name=["Marsh Creek"])
+    read_water(given, Guides(), ChannelSettings(), notes := Notes())
+    assert not any(note.code == "wetland_counted" for note in notes)

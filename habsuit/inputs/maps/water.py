@@ -15,14 +15,15 @@ from habsuit.crs import metric_crs, warn_of_coarse_shift
 from habsuit.errors import InputError, Notes, blame, concerning
 from habsuit.inputs.maps import water_classes
 from habsuit.inputs.maps.creek_lines import read_creek_lines, with_creeks
-from habsuit.inputs.maps.feature_names import NAME, names_of, nhd_name
+from habsuit.inputs.maps.feature_names import NAME, names_of, nhd_names
 from habsuit.inputs.maps.layers import moved_to, open_layer, open_layers, read_each, tidy_layer
 from habsuit.inputs.maps.marks import read_marks
 from habsuit.inputs.maps.water_picking import picked
 from habsuit.inputs.source import Input, Layers, as_source, label
+from habsuit.inputs.tables.origin import how_to_set
 from habsuit.planar import TOUCH_M
 from habsuit.units import M2_PER_HA
-from habsuit.wording import area, counted
+from habsuit.wording import area, counted, listed
 
 # Shapefiles of a large download are split, as NHDWaterbody_0, NHDWaterbody_1 and so on.
 _NHD_POLYGONS = re.compile(r"NHD_?(Waterbody|Area)(_?\d+)?", re.IGNORECASE)
@@ -91,15 +92,30 @@ def _polygons(given: Input, notes: Notes) -> gpd.GeoDataFrame:
         layer = layer.reset_index(drop=True)
     polygons = tidy_layer(layer, given, "water", ["polygon"], notes, columns=[NAME])
     layer = layer.loc[polygons.index]
-    names = [
-        nhd_name(name) if is_nhd else name
-        for name, is_nhd in zip(names_of(polygons), water_classes.is_nhd(layer), strict=True)
-    ]
+    names = pd.Series(names_of(polygons), index=polygons.index, dtype=object)
+    is_nhd = water_classes.is_nhd(layer)
+    names[is_nhd] = nhd_names(names[is_nhd].tolist())
+    kind = water_classes.not_open_water(layer)
+    _note_wetland_words(layer[kind.isna()], label(given, "water"), notes)
     return polygons.assign(
-        name=pd.Series(names, index=polygons.index, dtype=object),
-        kind=water_classes.not_open_water(layer),
+        name=names,
+        kind=kind,
         is_lake=water_classes.is_lake(layer),
     )
+
+
+def _note_wetland_words(water: pd.DataFrame, name: str, notes: Notes) -> None:
+    """Query polygons that count as water, though a map of unknown make calls them wetland."""
+    if found := water_classes.called_wetland(water):
+        heading, cells = found
+        words = list(cells.unique())
+        notes.warn(
+            f"{name}: {counted(len(cells), 'polygon')} with {listed(map(repr, words))} in "
+            f"{heading!r} counted as open water. To leave such polygons out, "
+            f"{how_to_set('where_not', words[0], heading)}.",
+            code="wetland_counted",
+            about="inputs.water",
+        )
 
 
 def _require_water(polygons: gpd.GeoDataFrame, is_open: pd.Series) -> None:

@@ -7,6 +7,7 @@ reduce to one ``fclass``. A class that is not listed here is taken for open wate
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 import pandas as pd
@@ -82,12 +83,17 @@ _OSM_NOT_OPEN = {
     },
     "water": {"wastewater": _WORKS},
     "waterway": {"dam": "dam or weir", "weir": "dam or weir"},
+    "landuse": {"salt_pond": _WORKS},
     "leisure": {"swimming_pool": _WORKS},
     "fclass": {
         **dict.fromkeys(("wetland", *(f"wetland_{kind}" for kind in _OSM_WETLANDS)), _MARSH),
         "glacier": "ice",
     },
 }
+
+# Other agencies' maps: a heading that classes polygons, and the words for wet land under it.
+_CLASS_HEADING = re.compile("type|class|categor|kind|cover|desc|habitat|feature|legend")
+_WET_LAND = re.compile(r"marsh|swamp|wetland|\bbog\b|\bfen\b|mangrove|(mud|tidal) ?flat", re.I)
 
 
 def not_open_water(layer: pd.DataFrame) -> pd.Series:
@@ -108,6 +114,21 @@ def not_open_water(layer: pd.DataFrame) -> pd.Series:
     for kind in kinds:
         found = found.where(found.notna(), kind.to_numpy(object))
     return found
+
+
+def called_wetland(layer: pd.DataFrame) -> tuple[str, pd.Series] | None:
+    """The first column of classes that calls some polygons wetland, and those cells.
+
+    >>> heading, cells = called_wetland(pd.DataFrame({"COVER": ["Open water", "Tidal marsh"]}))
+    >>> heading, cells.tolist()
+    ('COVER', ['Tidal marsh'])
+    """
+    for heading, column in layer.items():
+        if _CLASS_HEADING.search(key(heading)) and "name" not in key(heading):
+            words = [cell for cell in column.dropna().unique() if _WET_LAND.search(str(cell))]
+            if words:
+                return str(heading), column[column.isin(words)].astype(str)
+    return None
 
 
 def is_lake(layer: pd.DataFrame) -> pd.Series:
@@ -144,11 +165,16 @@ def _nhd_type(layer: pd.DataFrame) -> pd.Series:
 def _cells(
     layer: pd.DataFrame, heading: str, read: Callable[[object], str] = comparable
 ) -> pd.Series:
-    """A column's cells as plain text. Layers that were merged may spell its heading two ways."""
+    """A column's cells as plain text. Layers that were merged may spell its heading two ways.
+
+    GDAL and QGIS put OpenStreetMap's rarer tags in one column, as ``"wetland"=>"marsh"``.
+    """
     cells = pd.Series("", index=layer.index, dtype=object)
     for at, own in enumerate(layer.columns):
-        if key(own) == heading:
+        if key(own) in (heading, "othertags"):
             column = layer.iloc[:, at].astype(str).where(layer.iloc[:, at].notna(), "")
+            if key(own) != heading:
+                column = column.str.extract(f'"{heading}"=>"([^"]*)"', expand=False).fillna("")
             texts = column.map({cell: read(cell) for cell in column.unique()})
             cells = cells.where(cells != "", texts.to_numpy(object))
     return cells
