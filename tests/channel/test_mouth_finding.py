@@ -194,3 +194,25 @@ def test_a_creek_that_the_map_cuts_short_draws_a_warning():
     assert not any(mouth.is_clipped for mouth in find_mouths(rough, ChannelSettings()))
     with pytest.warns(HabsuitWarning, match="edge of the map seems to cut"):
         assert len(habsuit.find_mouths(layer(rough & box(-100, -2000, 9100, 2000)))) == 2
+
+
+@pytest.mark.parametrize("south_x", [None, 3000, 3350])
+def test_broad_creeks_on_a_short_narrow_river_even_face_to_face(south_x):
+    creeks = [Polygon([(2700, 80), (3300, 80), (3060, 2580), (2940, 2580)])]  # 90 ha
+    if south_x:
+        creeks.append(translate(scale(creeks[0], 1, -1, origin=(0, 40)), south_x - 3000))
+    assert hectares(box(0, 0, 6000, 80), *creeks) == approx([90] * len(creeks), rel=0.05)
+
+
+def test_a_found_line_copied_to_the_other_bank_draws_a_warning():
+    water = layer(box(0, 0, 6000, 600) | box(3000, -1500, 3200, 0))
+    line = LineString([(2950, -20), (3250, -20)])
+    copied = layer(line, name=["Mill"], water_side=["north"], placed_by=["habsuit"])
+    with pytest.warns(HabsuitWarning, match="water_side"):
+        habsuit.tributaries(water, copied)
+
+
+def test_two_long_canals_that_face_each_other_are_not_the_river():
+    assert hectares(box(0, 0, 5000, 700), box(2450, -3000, 2550, 3700)) == approx(
+        [30, 30], rel=0.03
+    )

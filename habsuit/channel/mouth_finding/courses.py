@@ -13,6 +13,9 @@ from habsuit.planar import norm
 from habsuit.units import Floats
 
 _LOOK_WIDTHS = 2.0  # an arm's heading and width are judged over this many of its widths
+_EVEN = 1.5  # the wide reaches of an even course are within this factor of its narrow ones
+_BULGE = 2.5  # times its usual width: a greater mean width shows a lake on the course
+_RIVER_WIDTHS = 20.0  # a shorter course has not shown that it keeps its width
 _STRAIGHT = math.cos(math.radians(20))  # about what can be told from a heading so judged
 
 
@@ -66,6 +69,22 @@ class Courses:
         steps = np.diff(self.along_m(course), prepend=-1e-9)
         widths = self.chords.width_m[course]
         return float(np.quantile(widths, 0.5, weights=steps, method="inverted_cdf"))
+
+    def keeps_width(self, course: list[int]) -> bool:
+        """Whether a course is as wide at its ends as along it, like a river and unlike a creek.
+
+        It may bulge where creeks join it, but not into a lake that holds most of its water.
+        """
+        along_m = self.along_m(course)
+        places = np.searchsorted(along_m, along_m[-1] * np.linspace(0.02, 0.98, 49))
+        widths_m = self.chords.width_m[course][places]
+        narrow_m, wide_m = np.quantile(widths_m, [0.1, 0.7])
+        return bool(wide_m < _EVEN * narrow_m and widths_m.mean() < _BULGE * wide_m)
+
+    def is_even(self, course: list[int]) -> bool:
+        """Whether a course keeps its width for long enough to be taken for a river."""
+        is_long = self.along_m(course)[-1] > _RIVER_WIDTHS * self.usual_width_m(course)
+        return bool(is_long) and self.keeps_width(course)
 
     def heading(self, chord: int) -> tuple[Floats, float]:
         """The direction of the water just behind a chord, and its usual width."""

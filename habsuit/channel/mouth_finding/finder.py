@@ -109,8 +109,12 @@ class _Finder:
 
     def along_main_stem(self) -> Iterator[int]:
         stem = main_stem(self.courses)
-        first = len(stem) - 1 - self._end_of(reversed_course(stem), _MOST_OF_STEM)
-        last = self._end_of(stem, _MOST_OF_STEM)
+        if self.courses.is_even(stem):
+            # A river from end to end: it has no lobes, and its bulges are no lakes to end in.
+            first, last, self.across_m = 0, len(stem) - 1, np.inf
+        else:
+            first = len(stem) - 1 - self._end_of(reversed_course(stem), _MOST_OF_STEM)
+            last = self._end_of(stem, _MOST_OF_STEM)
         yield from self._beyond(stem[first] ^ 1, is_arm=first > 0)
         yield from self._beside(stem[first : last + 1])
         yield from self._beyond(stem[last], is_arm=last < len(stem) - 1)

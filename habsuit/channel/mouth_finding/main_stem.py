@@ -15,7 +15,9 @@ import numpy as np
 from habsuit.channel.mouth_finding.courses import Courses, is_straight, reversed_course
 
 _LEAST_SHARE = 0.002  # of the water: an arm with less is never weighed as the main stem
+_FAIR_SHARE = 0.02  # of the water: an arm with less is a ditch, however even
 _LONG = 3.0  # widths: a shorter arm is a cove or a corner, not a reach of river
+_RUNS_ON = 3.0  # a course of even width goes on beyond the map, so counts as this much greater
 _AS_WIDE = math.log(2)  # arms within a factor of two
 
 
@@ -32,9 +34,22 @@ def main_stem(courses: Courses) -> list[int]:
     # A course that ends by joining most of the water is a tributary, however long.
     central = [one for one in stems if max(area_m2[one[0] ^ 1], area_m2[one[-1]]) <= half_m2]
     stem = max(central or stems, key=courses.size_of)
+    stem = _narrow_river(network, stem) or stem
     along_m = courses.along_m(stem)
     middle = stem[np.searchsorted(along_m, along_m[-1] / 2)]
     return stem if area_m2[middle] < half_m2 else reversed_course(stem)
+
+
+def _narrow_river(network: _Network, stem: list[int]) -> list[int] | None:
+    """The river of even width, if a seeming stem is only broad, tapering creeks that join one."""
+    courses = network.courses
+    if courses.keeps_width(stem):
+        return None
+    river = max(network.even_rivers(), key=courses.size_of, default=None)
+    if river is None or _RUNS_ON * courses.size_of(river) <= courses.size_of(stem):
+        return None
+    greatest = max((arm for _, arm in courses.beside(river)), key=courses.chords.area_m2.item)
+    return None if courses.keeps_width(list(courses.up(greatest))) else river
 
 
 class _Network:
@@ -51,7 +66,9 @@ class _Network:
             for link in sorted(links)
         }
         self.across: dict[int, list[int]] = {}  # from a chord facing a junction, to its pair
+        self.arms: list[int] = []
         for arms in self._junctions():
+            self.arms += arms
             way = self._way_across(arms)
             self.across |= {way[0]: way, way[-1] ^ 1: reversed_course(way)}
 
@@ -66,6 +83,17 @@ class _Network:
             else:
                 return course
         return course[:-1] + list(self.courses.up(course[-1]))
+
+    def even_rivers(self) -> Iterator[list[int]]:
+        """The courses that keep one width from head to head, whatever broad water they cross."""
+        shares = self.chords.area_m2 / self.whole_m2
+        ends = [list(self.courses.up(arm)) for arm in self.arms if _FAIR_SHARE < shares[arm] < 0.5]
+        for back, ahead in combinations(filter(self.courses.keeps_width, ends), 2):
+            pair = [back[0], ahead[0]]
+            if not any(self.chords.is_behind(arm, pair) for arm in pair):
+                way = self._between(back[0] ^ 1, ahead[0], [])
+                if self.courses.is_even(river := reversed_course(back[1:]) + way + ahead[1:]):
+                    yield river
 
     def _junctions(self) -> Iterator[list[int]]:
         """The chords that lead out of each junction."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 import geopandas as gpd
@@ -19,10 +20,11 @@ from habsuit.inputs.maps.feature_names import NAME, names_of
 from habsuit.inputs.maps.water import Water
 from habsuit.inputs.tables.columns import Column
 from habsuit.planar import TOUCH_M, as_lines, dissolve, parts_of, shared_m2
-from habsuit.units import Geometry
-from habsuit.wording import counted, listed
+from habsuit.units import Geometry, hectares
+from habsuit.wording import area, counted, listed
 
 FOUND, DRAWN = "habsuit", "user"  # the values of placed_by
+_FAR_SMALLER = 0.25  # of a found tributary: so little water is not the river that it joins
 # Not plain "side", which in people's own layers means the bank of the river.
 MOUTH_COLUMNS = (
     NAME,
@@ -38,7 +40,7 @@ class Mouths:
     found: frozenset[str] = frozenset()  # the names of those that habsuit placed
 
     def cut(self, outlines: gpd.GeoDataFrame, settings: ChannelSettings, notes: Notes) -> River:
-        return cut_river(
+        river = cut_river(
             outlines.geometry.to_numpy(),
             names_of(outlines),
             self.lines,
@@ -49,6 +51,26 @@ class Mouths:
             # A found mouth may take a polygon's name, though it is not at that polygon's edge.
             precut=False if self.found else None,
         )
+        if settings.side == "auto":
+            _note_stale_sides(river, self.found & self.sides.keys(), notes)
+        return river
+
+
+def _note_stale_sides(river: River, found: Collection[str], notes: Notes) -> None:
+    """A found line keeps its ``water_side`` when it is moved or copied to the other bank."""
+    stems = [river.other_water, *(one.water for one in river.tributaries if one.mouth.is_empty)]
+    pieces = parts_of(np.array(stems, dtype=object), 2)
+    for one in (one for one in river.tributaries if one.name in found):
+        near = pieces[shapely.dwithin(pieces, one.mouth, TOUCH_M)]
+        if 0 < (beyond_ha := sum(map(hectares, near))) < _FAR_SMALLER * hectares(one.water):
+            notes.warn(
+                f"Its water_side gives it {area(hectares(one.water))} ha, and leaves only "
+                f"{area(beyond_ha)} ha as the river. If the line was moved or "
+                "copied, correct its water_side in the mouths layer, or leave that empty.",
+                one.name,
+                code="side_unclear",
+                about="inputs.mouths",
+            )
 
 
 def drawn_mouths(
