@@ -11,6 +11,7 @@ import pandas as pd
 from rasterio.transform import xy
 
 from habsuit.api.base import Result, announce, call_notes
+from habsuit.api.habitat import raise_if_failed
 from habsuit.api.occurrence import ProbitResult, probit_result
 from habsuit.channel.settings import ChannelSettings
 from habsuit.errors import InputError
@@ -162,8 +163,7 @@ def habitat_use(
         files, target, geography, settings, channel.point_snap_m, seed, notes
     )
     river = map_river(make_tasks(geography, {}, criteria, [], notes), geography, Workers(1), notes)
-    for error in river.failed.values():
-        raise error
+    raise_if_failed(river.failed)
     found = find_occurrence(
         survey, geography.river, geography.beds, river.layers, criteria, notes, silently
     )
