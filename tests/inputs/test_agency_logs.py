@@ -160,14 +160,17 @@ def test_a_length_that_no_fish_reaches():
         counts(LOG.assign(length_mm=LOG["length_mm"].mask(ROW == 19)), adult_length_mm=700)
 
 
-@pytest.mark.parametrize("other", ["Bowfin", "Northern pike", "LMB"])
+@pytest.mark.parametrize(
+    "other", ["Bowfin", "Northern pike", "LMB", "Largemouth bass", "Blue tilapia"]
+)
 def test_a_studys_species_must_be_in_a_table_of_one(other):
     with pytest.raises(InputError, match=f"only of '{other}'"):
         read_log(LOG.assign(species=other), "northern snakehead", 0, Notes())
 
 
-def test_a_studys_species_may_be_abbreviated():
-    read_log(LOG.assign(species="NSH"), "northern snakehead", 0, notes := Notes())
+@pytest.mark.parametrize("name", ["NSH", "Channa argus", "C. argus", "166680"])
+def test_a_studys_species_may_be_abbreviated_or_scientific(name):
+    read_log(LOG.assign(species=name), "northern snakehead", 0, notes := Notes())
     assert [note.code for note in notes.warnings] == ["species_assumed"]
 
 

@@ -19,6 +19,11 @@ from habsuit.names import find_name, loose, suggest
 from habsuit.wording import counted, listed
 
 _SHORT_FORMS = dict.fromkeys(("cr", "ck", "crk"), "creek") | {"riv": "river", "lk": "lake"}
+# A genus, or its initial, and an epithet, both with Latin endings; or a numeric code.
+_NOT_COMMON = re.compile(
+    r"([a-z]\.|[a-z]+(a|us|is|ys|es|as|o|on|ox|er|one)) "
+    r"[a-z]+(a|us|is|um|es|ae|i|o|ix|ens|ar)|\d+"
+)
 
 
 @dataclass(frozen=True)
@@ -130,10 +135,14 @@ def is_species(rows: pd.DataFrame, wanted: Selection, name: str, notes: Notes) -
 def _may_be_one_name(one: str, other: str) -> bool:
     """Whether one name is short for the other: some of its words, or a code of its letters.
 
+    A scientific name or a number cannot be compared with a common name, so may be the same too.
+
     >>> [_may_be_one_name("Northern snakehead", name) for name in ("NSH", "Snakehead", "Bowfin")]
     [True, True, False]
     """
     short, full = sorted((loose(one), loose(other)), key=len)
+    if bool(_NOT_COMMON.fullmatch(short)) != bool(_NOT_COMMON.fullmatch(full)):
+        return True
     if set(re.findall(r"\w+", short)) <= set(re.findall(r"\w+", full)):
         return True
     letters = iter(full)
