@@ -28,6 +28,7 @@ _SHARE_CAUGHT = 0.06  # in a survey, which sets its hours: the paper's 12-14 fis
 _FISH_SD, _SURVEY_SD, _CREEK_SD = 0.5, 0.3, 0.2  # of log catchability
 _YOUNG = 0.12  # caught for each adult
 _GPS_ERROR_M = 2.0
+_HOME_RANGE_SD_M = 20.0  # small beside any reach, since no simulated fish leaves its own
 _YEAR_DAYS = 365.25
 
 
@@ -66,6 +67,29 @@ class _Stock:
         return np.flatnonzero((self.arrives <= time) & (time < self.dies))
 
 
+class _Homes:
+    """Where fish are caught. Each keeps to a home range, and together they fill the ``places``.
+
+    A home is a normal step from where its fish was first caught. Later places are drawn given the
+    home, by Bayes' rule, so each capture taken alone follows the chances of ``places``.
+    """
+
+    def __init__(self, rng: np.random.Generator, places: tuple[Floats, Floats]) -> None:
+        self._rng, (self._steps,), (self._xy, self._chances) = rng, rng.spawn(1), places
+        self._centres: dict[int, Floats] = {}
+
+    def place(self, fish: int | None) -> Floats:
+        """Of one capture. A young fish, which is never known again, is None."""
+        chances = self._chances
+        if fish in self._centres:
+            squares = ((self._xy - self._centres[fish]) ** 2).sum(axis=1)
+            chances = chances * np.exp(-squares / (2 * _HOME_RANGE_SD_M**2))
+        xy = self._xy[self._rng.choice(len(chances), p=chances / chances.sum())]
+        if fish is not None and fish not in self._centres:
+            self._centres[fish] = self._steps.normal(xy, _HOME_RANGE_SD_M)
+        return xy
+
+
 def _factor(rng: np.random.Generator, sd: float, count: int = 1) -> Floats:
     """Log-normal, with a mean of 1."""
     return rng.lognormal(-(sd**2) / 2, sd, count)
@@ -91,7 +115,7 @@ def simulate_tagging(
     hourly = _CLEARED_HA_PER_HOUR / area_ha * _factor(rng, _CREEK_SD) * stock.catchability
     worn: dict[int, tuple[str, float]] = {}  # each fish's tag, and when it will be shed
     rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    next_tag = first_tag or 0
+    next_tag, homes = first_tag or 0, _Homes(rng, places)
     for date, time in zip(dates, times, strict=True):
         usual_hours = max(_SHARE_CAUGHT * area_ha / _CLEARED_HA_PER_HOUR, 1)
         hours, present = round(usual_hours * rng.uniform(0.8, 1.2), 1), stock.present(time)
@@ -103,8 +127,10 @@ def simulate_tagging(
                 next_tag += 1
         event = {"stream": stream, "date": date}
         rows["effort"].append(event | {"hours": hours})
-        adults = [(worn[fish][0] if first_tag else None, stock.length_mm[fish]) for fish in caught]
-        rows["captures"] += [event | row for row in _catch(rng, adults, places)]
+        adults = [
+            (fish, worn[fish][0] if first_tag else None, stock.length_mm[fish]) for fish in caught
+        ]
+        rows["captures"] += [event | row for row in _catch(rng, adults, homes)]
     for fish, (tag, shed) in worn.items():
         if stock.dies[fish] < min(shed, times[-1]) and rng.random() < _REPORTED:
             day = dates[0] + dt.timedelta(math.ceil((stock.dies[fish] - times[0]) * _YEAR_DAYS))
@@ -116,15 +142,16 @@ def simulate_tagging(
 
 
 def _catch(
-    rng: np.random.Generator, adults: list[tuple[str | None, float]], places: tuple[Floats, Floats]
+    rng: np.random.Generator, adults: list[tuple[int, str | None, float]], homes: _Homes
 ) -> list[dict[str, Any]]:
     """A survey's rows: its adults and a few young, each where the GPS put it."""
-    young = [(None, mm) for mm in rng.integers(120, 300, rng.poisson(_YOUNG * len(adults)))]
-    spots = places[0][rng.choice(len(places[0]), len(adults) + len(young), p=places[1])]
+    young = [(None, None, mm) for mm in rng.integers(120, 300, rng.poisson(_YOUNG * len(adults)))]
+    caught = [*adults, *young]
+    spots = np.reshape([homes.place(fish) for fish, _, _ in caught], (-1, 2))
     spots = spots + rng.normal(0, _GPS_ERROR_M, spots.shape)
     return [
         {"tag": tag, "length_mm": int(mm), "x": x, "y": y}
-        for (tag, mm), (x, y) in zip([*adults, *young], spots, strict=True)
+        for (_, tag, mm), (x, y) in zip(caught, spots, strict=True)
     ]
 
 
