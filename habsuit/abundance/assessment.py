@@ -62,6 +62,7 @@ def assess(
     )
     _flag_unlike(table, groups, notes)
     _note_interval(totals, notes)
+    _note_older_estimates(groups, notes)
     tables: Tables = {"tributaries": table.reset_index(), "references": found.references}
     tables["groups"] = found.groups
     area = pd.concat([group_area(whole, group) for group in groups])
@@ -137,6 +138,25 @@ def _assumed_whole(creeks: Creeks, groups: Sequence[Group], notes: Notes) -> Tot
     return {"whole_creek_assumed": names}
 
 
+def _note_older_estimates(groups: Sequence[Group], notes: Notes) -> None:
+    """The total takes each creek's latest estimate as it stands, whatever its year."""
+    years = {
+        basis.name: basis.estimate.year
+        for group in groups
+        for basis in group.bases
+        if basis.estimate and basis.estimate.year
+    }
+    for name, year in years.items():
+        if year < (latest := max(years.values())):
+            notes.warn(
+                f"Its estimate is for {year}, but is used beside estimates for {latest} as if its "
+                "fish had not changed since. If they have grown, its figure and the total are too "
+                "low, and their intervals do not allow for that.",
+                name,
+                code="estimate_of_earlier_year",
+            )
+
+
 def _note_interval(totals: Totals, notes: Notes) -> None:
     if "pooled" not in totals:
         notes.info(
@@ -198,6 +218,7 @@ def _checks(
     if not held_out:
         return pd.DataFrame()
     blind, methods = extrapolate(creeks, groups, {}, settings, seed, Notes()), {}
+    kinds = {name: group.per for group in groups for name in group.tributaries}
     for label, counts, column, surveys in (
         ("paper", "paper_n", "population", fishing),
         ("pooled", "pooled", "pooled", _as_estimated(fishing, groups)),
@@ -210,7 +231,7 @@ def _checks(
             for name in held_out
         }
         q = mean_catchability(surveys, _by_reference(blind, counts))
-        methods[label] = CheckedMethod(q, blind.tributaries[column] / area, hectares)
+        methods[label] = CheckedMethod(q, blind.tributaries[column] / area, kinds, hectares)
     return catch_rate_checks(held_out, methods, seed, notes)
 
 

@@ -28,6 +28,7 @@ class CheckedMethod:
 
     q: float
     density_per_ha: pd.Series  # by tributary
+    per: Mapping[str, str]  # whether that is of "suitable" hectares or of all "water"
     hectares: Mapping[str, Mapping[str, float]]  # suitable_ha and water_ha of each one's reach
 
 
@@ -101,14 +102,19 @@ def check_by_catch_rate(
     q: float,
     density_per_ha: float,
     rng: np.random.Generator,
+    per: str = "suitable",
 ) -> dict[str, float | bool]:
-    """A held-out creek's fish by its catch rates, against the density times its hectares."""
+    """A held-out creek's fish by its catch rates, against the density times its hectares.
+
+    The paper tries a density per suitable hectare on both kinds of area. One ``per`` hectare of
+    water already counts the unsuitable part, so it predicts the same fish by either.
+    """
     draws = draws_from_catch_rate(rates.mean(), rates.std(), q, rng)
     low, high = np.quantile(draws, [0.025, 0.975])
     row = {"surveys": len(rates), "catch_per_hour": rates.mean(), "catch_per_hour_sd": rates.std()}
     row |= {"q": q, "n": draws.mean(), "sd": draws.std(), "low": low, "high": high}
     for area in ("suitable", "water"):
-        row[f"by_{area}_area"] = density_per_ha * creek[f"{area}_ha"]
+        row[f"by_{area}_area"] = density_per_ha * creek[f"{area if per == 'suitable' else per}_ha"]
         row[f"{area}_inside"] = bool(low <= row[f"by_{area}_area"] <= high)
     return row
 
@@ -134,7 +140,7 @@ def catch_rate_checks(
             if not method.q > 0 or not math.isfinite(density := method.density_per_ha[name]):
                 continue
             row = check_by_catch_rate(
-                per_hour(surveys), method.hectares[name], method.q, density, rng
+                per_hour(surveys), method.hectares[name], method.q, density, rng, method.per[name]
             )
             rows.append({"tributary": name, "method": label} | row)
             if label == "pooled" and not row["suitable_inside"]:

@@ -225,3 +225,21 @@ def test_the_large_unsurveyed_creek_is_the_one_to_survey():
     _, found, _ = river(COUNTS, hectares=[40.0, 40, 40, 20, 200])
     assert list(found.tables["next_surveys"].tributary[:2]) == ["E", "D"]
     assert found.totals["pooled_density_high"] == approx(found.totals["pooled_high"] / 340)
+
+
+def test_an_estimate_of_an_earlier_year_is_pointed_out():
+    assert "estimate_of_earlier_year" not in river(COUNTS)[2]
+    assert "estimate_of_earlier_year" in river([*COUNTS, count(200, "D", year=2017)])[2]
+
+
+def test_the_check_puts_a_density_of_all_water_on_all_water():
+    # 200 fish in 40 ha give 4 an hour, and so does D, of which only a tenth is suitable.
+    names, settings, notes = list("ABCD"), AbundanceSettings(), Notes()
+    table = pd.DataFrame({"tributary": names, "suitable_ha": 4.0, "water_ha": 40.0})
+    counts = [replace(one, area_ha=40, per="water") for one in COUNTS]
+    groups = form_groups(gather_bases(None, counts, names, settings, notes), names, settings)
+    habitat = {"tributaries": table.assign(length_m=1000, sav_ha=0)}
+    found = assess(habitat, groups, CALIBRATION | {"D": fished(9, 12, 15)}, settings, 1, notes)
+    check = found.tables["catch_rate_check"].set_index("method").loc["paper"]
+    assert [check.by_suitable_area, check.by_water_area] == approx([200, 200])
+    assert "catch_rate_disagrees" not in {note.code for note in notes}
