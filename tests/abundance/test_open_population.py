@@ -9,6 +9,10 @@ import pytest
 from pytest import approx
 
 import habsuit
+from habsuit.abundance.open_population.checks import note_fit
+from habsuit.abundance.open_population.fit import fit_open_population
+from habsuit.abundance.open_population.histories import capture_histories
+from habsuit.errors import Notes
 from tests.simulators.individual_based import REALISTIC, Scenario, simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::habsuit.HabsuitWarning")
@@ -115,9 +119,9 @@ def test_a_window_estimate_below_the_fish_handled_is_pointed_out(estimate):
     assert "below_fish_handled" in codes
 
 
-def test_surveys_that_read_no_tags_fit_poorly(estimate):
+def test_surveys_that_read_one_tag_only_fit_poorly(estimate):
     log = log_of(REALISTIC)
-    unread = log.date.isin(log.date.unique()[-9::2])
+    unread = log.date.isin(log.date.unique()[-9::2]) & log.date.duplicated()
     assert "poor_fit" in estimate(log.assign(tag=log.tag.mask(unread)))[1]
 
 
@@ -190,3 +194,39 @@ def mack_creek(shared):
     passes = trout.groupby([trout.section.rename("stream"), "year", "pass"]).size().unstack()
     removal = (passes[1] ** 2 / (passes[1] - passes[2])).rename("n").reset_index()
     return [table[table.year.between(2009, 2018)] for table in (found.years, removal)]
+
+
+def test_surveys_whose_tags_went_unrecorded_are_left_out(estimate):
+    log = log_of(REALISTIC)
+    is_unread = log.date.isin(log.date.unique()[[28, -3, -1]])
+    found, codes = estimate(log.assign(tag=log.tag.mask(is_unread)))
+    without, other_codes = estimate(log[~is_unread])
+    assert "tags_unread" in codes - other_codes
+    assert found[CREEK]["n"] == approx(without[CREEK]["n"])
+
+
+def test_surveys_with_no_tag_are_kept_where_none_was_to_be_expected(estimate):
+    log = log_of(REALISTIC)
+    found, codes = estimate(log.assign(tag=log.tag.mask(log.date.isin(log.date.unique()[[0, 2]]))))
+    assert "tags_unread" not in codes
+    assert found[CREEK]["surveys"] == 48
+
+
+def test_a_latest_year_that_only_follows_the_trend_is_pointed_out(estimate):
+    log = log_of(REALISTIC)
+    stray = log.tail(1).assign(date=pd.Timestamp("2027-05-01"), tag="late")
+    assert "few_recaptures" in estimate(pd.concat([log, stray]))[1] - estimate(log)[1]
+
+
+def test_signs_of_a_die_off_are_told_with_the_lower_figure():
+    hinted = 0
+    for seed in range(12):  # about one such log in five shows signs and no more
+        log = log_of(replace(REALISTIC, cull=0.5), seed).rename(columns={"tag": "fish"})
+        histories = capture_histories(log.assign(event="released"), pd.Series(dtype="M8[s]"))
+        fit, notes = fit_open_population(histories), Notes()
+        if fewer := fit.possible_die_offs.get(2023):
+            note_fit(fit, 1.0, CREEK, notes)
+            assert "possible_die_off" in {note.code for note in notes}
+            assert fewer < fit.years.n[2023]
+            hinted += 1
+    assert hinted

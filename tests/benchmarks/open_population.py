@@ -18,10 +18,11 @@ from habsuit.abundance.open_population.fit import fit_open_population
 from habsuit.abundance.open_population.goodness import goodness_of_fit
 from habsuit.abundance.open_population.histories import capture_histories
 from habsuit.abundance.open_population.search import NoFit
+from habsuit.abundance.open_population.unread_tags import without_unread_surveys
 from habsuit.errors import Notes
 from tests.simulators.individual_based import REALISTIC, SCENARIOS, VARIANTS, simulate
 
-CODES = ["poor_fit", "shy_fish", "recaptured_soon", "year_departs"]
+CODES = ["poor_fit", "shy_fish", "recaptured_soon", "year_departs", "possible_die_off"]
 HEADINGS = ["Scenario", "Bias", "Covered", "Width", "Growth covered", *CODES, "below_fish_handled"]
 
 
@@ -33,6 +34,7 @@ def captures_of(log):
 def one_log(scenario, seed):
     simulated, notes = simulate(scenario, seed), Notes()
     captures, truth = captures_of(simulated.log), simulated.truth
+    captures = without_unread_surveys(captures, "", notes)
     started = time.process_time()
     try:
         fit = fit_open_population(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from habsuit.abundance.estimate import Estimate
 from habsuit.abundance.open_population.fit import OpenFit
+from habsuit.abundance.streams import ENOUGH_RECAPTURES
 from habsuit.errors import Notes
 from habsuit.wording import counted, fish, listed, number, p_value, percent
 
@@ -20,7 +21,7 @@ _USERS = "the count is of fish that use the reach, which are more than are in it
 
 
 def note_fit(fit: OpenFit, fit_p: float, stream: str, notes: Notes) -> None:
-    """Poor fit, very unequal catchability, shyness, and years that depart from the trend."""
+    """Poor fit, very unequal catchability, shyness, and years that need a word."""
     if fit_p < _POOR_FIT:
         notes.warn(
             f"The recaptures do not fall as the open-population model expects (P {p_value(fit_p)}"
@@ -40,19 +41,43 @@ def note_fit(fit: OpenFit, fit_p: float, stream: str, notes: Notes) -> None:
     if shyness := fit.shyness:
         factor, days = shyness
         found = f"For up to {days} days after a capture, fish were {percent(factor)} as catchable"
+        found += f" as others (a chance of {percent(fit.chance_of('shyness'))} that this is real)."
         if factor < 1:
-            notes.warn(f"{found} as others. The estimate allows for it.", stream, code="shy_fish")
+            notes.warn(f"{found} The estimate allows for it.", stream, code="shy_fish")
         else:
             notes.warn(
-                f"{found} as others. If that is because they come and go, {_USERS}.",
+                f"{found} If that is because they come and go, {_USERS}.",
                 stream,
                 code="recaptured_soon",
             )
+    _note_years(fit, stream, notes)
+
+
+def _note_years(fit: OpenFit, stream: str, notes: Notes) -> None:
+    """Years that depart from the trend or may do, and a latest year that only follows it."""
     for year, what in fit.odd_years.items():
         notes.info(
             f"{year} departs from the trend, with {what}. The estimates allow for it.",
             stream,
             code="year_departs",
+        )
+    for year, fewer in fit.possible_die_offs.items():
+        notes.warn(
+            f"Many fish may have died or left in {year} or the winter before (a chance of "
+            f"{percent(fit.chance_of('loss', year))}). If you know that they did, as in a cull or "
+            f"a hard winter, expect about {fish(fewer)} fish in {year} rather than "
+            f"{fish(fit.years.at[year, 'n'])}.",
+            stream,
+            code="possible_die_off",
+        )
+    histories, latest = fit.histories, fit.years.index[-1]
+    recaptures = int(histories.count(histories.is_recapture)[histories.years == latest].sum())
+    if recaptures < ENOUGH_RECAPTURES:
+        notes.warn(
+            f"{latest} has {counted(recaptures, 'recapture')}, so its figure rests mostly on the "
+            "trend of earlier years. The table of years gives theirs.",
+            stream,
+            code="few_recaptures",
         )
 
 

@@ -17,6 +17,9 @@ from habsuit.abundance.open_population.search import Model, weigh_models
 from habsuit.units import Floats, Ints
 
 _LIKELY = 0.5  # a departure is reported when it is more probable than not
+# A die-off is worth a warning sooner, as to miss one overstates the fish. This is half as much
+# again as its chance before the log is read, so a log that says nothing does not reach it.
+_POSSIBLE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,7 @@ class OpenFit:
         poisson = np.exp(-logs)
         variances = np.maximum(variances - poisson / 2, np.minimum(variances, poisson))
         limits = np.exp(mixture_quantiles(logs, variances, self.weights))
-        limits = np.maximum(limits, self.histories.yearly_mean(self.histories.known_alive))
+        limits = np.maximum(limits, self._least_fish)
         index = pd.Index(np.unique(self.histories.years), name="year")
         return pd.DataFrame(limits.T, index, ["n", "low", "high"])
 
@@ -116,6 +119,21 @@ class OpenFit:
             if ways:
                 found[year] = f"{' and '.join(ways)} than usual"
         return found
+
+    @cached_property
+    def possible_die_offs(self) -> dict[int, float]:
+        """The years with signs of a die-off short of likely, and their fish if there was one."""
+        found = {}
+        for at, year in enumerate(self.years.index.tolist()):
+            if _POSSIBLE < self.chance_of("loss", year) <= _LIKELY:
+                fish = float(np.exp(self._best_with("loss", year)[0].log_fish[at]))
+                if fish < self.years["n"].iloc[at]:
+                    found[year] = max(fish, float(self._least_fish[at]))
+        return found
+
+    @cached_property
+    def _least_fish(self) -> Floats:
+        return self.histories.yearly_mean(self.histories.known_alive)
 
     def _best_with(self, kind: Kind, year: int | None = None) -> tuple[Model, Departure]:
         return next(

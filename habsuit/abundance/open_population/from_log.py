@@ -16,6 +16,7 @@ from habsuit.abundance.open_population.goodness import goodness_of_fit
 from habsuit.abundance.open_population.growth import mean_growth
 from habsuit.abundance.open_population.histories import Histories, capture_histories
 from habsuit.abundance.open_population.search import NoFit
+from habsuit.abundance.open_population.unread_tags import without_unread_surveys
 from habsuit.abundance.settings import AbundanceSettings
 from habsuit.abundance.streams import (
     ENOUGH_RECAPTURES,
@@ -65,9 +66,11 @@ def estimate_from_log(log: CaptureLog, settings: AbundanceSettings, notes: Notes
     fits, counts, obstacles = {}, {}, {}
     for stream, captures in handled.groupby("stream", sort=False):
         captures = captures.assign(date=_survey_dates(captures))
+        counts[stream] = checks.fish_handled(captures)
+        if settings.estimator == "open_population":
+            captures = without_unread_surveys(captures, stream, notes)
         histories = capture_histories(captures, reports.loc[reports["stream"] == stream, "date"])
         rows[stream] = {"surveys": len(histories.dates), "recaptures": histories.recaptures}
-        counts[stream] = checks.fish_handled(captures)
         if settings.estimator == "open_population":
             if isinstance(fit := _fit_or_obstacle(histories), OpenFit):
                 fits[stream] = fit
@@ -192,10 +195,12 @@ def _summary(fit: OpenFit) -> dict[str, Any]:
 
 
 def _years(fit: OpenFit, handled: pd.Series) -> pd.DataFrame:
+    departures = dict.fromkeys(fit.possible_die_offs, "signs of more losses than usual")
+    departures |= fit.odd_years
     return fit.years.assign(
         surveys=pd.Series(fit.histories.years).value_counts(),
         handled=handled,
-        departure=[fit.odd_years.get(year) for year in fit.years.index],
+        departure=[departures.get(year) for year in fit.years.index],
     ).reset_index()
 
 
