@@ -130,6 +130,15 @@ def test_limits_are_merged_ranked_and_free_of_settings(results):
     assert own[0][0] == "Only 3; see some_setting."
 
 
+def test_a_creek_that_borrows_its_density_shares_the_limits_of_the_counted_ones(results):
+    bases = ["own data" if name in ("CON", "<b>") else "reference creeks" for name in NAMES]
+    results.tables["tributaries"]["pooled_basis"] = bases
+    results.notes = Notes([Note("warning", "Only 3.", "CON", "few_recaptures")])
+    borrower, counted = (" ".join(limits.of_tributary(results, n)) for n in ("Mill Run", "<b>"))
+    assert "caught again in CON" in borrower and "not counted in Mill Run" in borrower
+    assert "CON" not in counted and "not counted" not in counted
+
+
 def test_old_warnings_with_no_code_are_merged_only_where_their_words_agree(results):
     said = [("Narrow.", "CON"), ("Narrow.", "<b>"), ("Dry.", "CON")]
     results.notes = Notes(Note("warning", text, name) for text, name in said)

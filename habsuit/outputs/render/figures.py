@@ -12,12 +12,14 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.image import imread, imsave
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from habsuit.outputs.render.palette import COLOURS, SERIES
 
 WIDTH_IN = 7.0
 DPI = 180
+_LARGEST_PNG = 700_000  # bytes; maps and charts with no backdrop are smaller
 _STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
     "font.size": 8.5,
@@ -69,6 +71,15 @@ def as_png(figure: Figure, dpi: int = DPI) -> bytes:
     file = io.BytesIO()
     with _styled():
         figure.savefig(file, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+    return file.getvalue()
+
+
+def compact(png: bytes) -> bytes:
+    """The picture as it is, or as JPEG if a photograph in it would make a PDF too large to send."""
+    if len(png) < _LARGEST_PNG:
+        return png
+    pixels, file = imread(io.BytesIO(png)), io.BytesIO()
+    imsave(file, pixels, format="jpeg", pil_kwargs={"quality": 88, "subsampling": 0})
     return file.getvalue()
 
 

@@ -21,6 +21,7 @@ from habsuit.outputs.render.blocks import (
     Section,
     Table,
 )
+from habsuit.outputs.render.figures import compact
 from habsuit.outputs.render.page import LIMITS, SIMULATED, TECHNICAL, KeyFigure, Map, Page, Report
 from habsuit.outputs.render.pdf_tables import grids
 
@@ -132,7 +133,9 @@ def _block(block: Block, report: Report) -> Flowables:
         saved = report.pictures[id(block)]
         width, height = saved.size_in
         scale = min(72, look.WIDTH / width, _TALLEST_PICTURE / height)
-        yield platypus.Image(io.BytesIO(saved.png), width * scale, height * scale, mask=None)
+        yield platypus.Image(
+            io.BytesIO(compact(saved.png)), width * scale, height * scale, mask=None
+        )
         yield look.caption(block.caption, look.CAPTION)
 
 

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from habsuit.control.priority import HABITAT
 from habsuit.errors import Note
+from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
+from habsuit.outputs.sections.answer import row_of
 from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria, is_other_species
 from habsuit.outputs.sections.caveats import merged
 from habsuit.outputs.sections.concerns import BY_CODE, UNKNOWN_WEIGHT, Concern
@@ -14,6 +16,7 @@ from habsuit.wording import joined, percent
 
 MOST = 3
 _BESIDE_THE_ANSWER = "whole_creek_assumed"
+_OWN = "own data"  # the basis of a figure that rests on no other creek
 _OF_OTHER_WATER = "main_stem_left_out"
 
 Weighed = tuple[float, str]
@@ -25,8 +28,15 @@ def of_river(results: Results) -> list[str]:
 
 def of_tributary(results: Results, name: str) -> list[str]:
     """A tributary's page may be read alone, so it weighs the whole study's concerns too."""
-    notes = [n for n in results.notes if n.tributary in (name, None) and n.code != _OF_OTHER_WATER]
-    return _weightiest([*_of_notes(notes, results, name), *_of_method(results)])
+    borrows = row_of(results, name).get("pooled_basis", _OWN) != _OWN
+
+    def matters(note: Note) -> bool:
+        is_on_counts = note.code in BY_CODE and BY_CODE[note.code].bears_on == "fish"
+        is_shared = note.tributary is None and note.code != _OF_OTHER_WATER
+        return note.tributary == name or is_shared or (borrows and is_on_counts)
+
+    notes = list(filter(matters, results.notes))
+    return _weightiest([*_of_notes(notes, results, name), *_of_method(results, name)])
 
 
 def _weightiest(found: Iterable[Weighed]) -> list[str]:
@@ -65,18 +75,18 @@ def _share(names: Sequence[str], results: Results) -> float:
     return float(theirs / (table["suitable_ha"].sum() or 1))
 
 
-def _of_method(results: Results) -> Iterator[Weighed]:
+def _of_method(results: Results, page_of: str | None = None) -> Iterator[Weighed]:
     """What limits a study though nothing went wrong. The weights are on the concerns' scale."""
     table, totals = results.tables["tributaries"], results.totals
     if is_other_species(results.species) and (borrowed := borrowed_criteria(results)):
         yield 85, f"Habitat was judged {borrowed}. {_test_of_criteria(results)}"
     if "pooled_basis" in table and not any(n.code == "few_references" for n in results.notes):
-        uncounted = int((~table["pooled_basis"].astype(str).str.startswith("own data")).sum())
-        text = (
-            f"Fish were not counted in {uncounted} of {len(table)} tributaries. Their "
-            "figures rest on the density elsewhere."
+        uncounted = list(
+            table["tributary"][~table["pooled_basis"].astype(str).str.startswith(_OWN)]
         )
-        yield from [(54, text)] if uncounted else []
+        where = page_of or f"{len(uncounted)} of {len(table)} {unit_names(results.layers)[1]}"
+        if page_of in uncounted or (uncounted and not page_of):
+            yield 54, f"Fish were not counted in {where}, so a density from elsewhere was used."
     if not {"population", "occurrence"} & set(totals):
         yield (
             75,

@@ -53,7 +53,7 @@ def _noted_table(results: Results) -> Table:
     if any(quoted.is_floor for row in rows if (quoted := Quoted.of(row, None))):
         notes.append(
             f"Where an interval reaches over {USEFUL_UPPER} times the estimate, quote its lower "
-            "limit, as “at least”."
+            "limit, as “at least”. The limits do not add up to the total's."
         )
     return replace(table, note=" ".join(notes).strip())
 
