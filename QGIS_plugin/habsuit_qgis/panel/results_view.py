@@ -110,7 +110,8 @@ class ResultsView(QSplitter):
         self.results = results
         self.set_outdated(False)
         self.say([])
-        lines = [f"<b>{html.escape(results.name)}</b>", *map(html.escape, results.headline)]
+        answer = [*results.headline, *results.by_the_papers_method()]
+        lines = [f"<b>{html.escape(results.name)}</b>", *map(html.escape, answer)]
         self.headline.setText("".join(f'<p style="margin:0 0 3px">{line}</p>' for line in lines))
         self.report_button.setEnabled(results.report is not None)
         rows, columns = results.tables["tributaries"], results.columns()

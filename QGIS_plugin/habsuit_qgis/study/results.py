@@ -46,6 +46,13 @@ class Results:
         path = self.folder / "report.html"
         return path if path in self.files else None
 
+    def by_the_papers_method(self) -> list[str]:
+        """A table of counts is the paper's kind of data, so its figure follows the answer."""
+        is_of_counts = "periods" in self.tables and "stream_estimates" not in self.tables
+        if not is_of_counts or self.totals.get("population") is None:
+            return []
+        return [f"The method of Love et al. (2015) gives {fish(self.totals['population'])} fish."]
+
     def columns(self) -> list[Column]:
         """Those of the table of tributaries that are worth the width of a panel."""
         columns = [

@@ -118,6 +118,8 @@ def repeat_the_paper(folder, counts, hectares):
     assert math.isclose(
         totals["population"], round(statistics.mean(densities)) * totals["suitable_ha"]
     )
+    shown = f"{float(format(totals['population'], '.3g')):,.0f} fish"
+    assert f"Love et al. (2015) gives {shown}" in panel().view.headline.text()
     assert "assumed" not in user.messages()
     user.screenshot(f"{folder.name}_results")
     panel().tabs.setCurrentIndex(0)
@@ -255,4 +257,4 @@ def check_download():
 def check_real_download():
     """jordan_lake_hr.zip becomes a report in under ten clicks, and edited mouths are kept"""
     folder = begin("jordan", SHARED / "data" / "nhd" / "jordan_lake_hr.zip")
-    assert "Haw River" in report_on_a_download(folder, "jordan_lake_hr.zip")
+    assert "Morgan Creek" in report_on_a_download(folder, "jordan_lake_hr.zip")
