@@ -48,7 +48,8 @@ class Results:
 
     def by_the_papers_method(self) -> list[str]:
         """A table of counts is the paper's kind of data, so its figure follows the answer."""
-        is_of_counts = "periods" in self.tables and "stream_estimates" not in self.tables
+        is_used = any(row.get("by_paper_method") for row in self.tables.get("references", ()))
+        is_of_counts = is_used and "stream_estimates" not in self.tables
         if not is_of_counts or self.totals.get("population") is None:
             return []
         return [f"The method of Love et al. (2015) gives {fish(self.totals['population'])} fish."]

@@ -258,3 +258,39 @@ def check_real_download():
     """jordan_lake_hr.zip becomes a report in under ten clicks, and edited mouths are kept"""
     folder = begin("jordan", SHARED / "data" / "nhd" / "jordan_lake_hr.zip")
     assert "Morgan Creek" in report_on_a_download(folder, "jordan_lake_hr.zip")
+
+
+def check_real_tutorial():
+    """the steps of docs/tutorial.md lead to a report, and give its pictures"""
+    folder = begin("tutorial", user.PROJECT / "docs" / "tutorial" / "catches.xlsx")
+    shutil.copyfile(SHARED / "data" / "nhd" / "jordan_lake_hr.zip", folder / "03_sub.zip")
+    user.browse("water", folder / "03_sub.zip")
+    user.click(panel().form.find_button)
+    user.wait_until_idle()
+    user.screenshot("tutorial_mouths")
+
+    def read(dialog):
+        user.wait_for(lambda: not dialog.runner.is_busy)
+        user.screenshot("tutorial_columns")
+        user.click(dialog.ok_button)
+
+    def answer(dialog):
+        rows = {dialog.table.item(at, 0).text(): at for at in range(dialog.table.rowCount())}
+        user.choose(dialog.kinds[rows["Morgan Creek"]], "The whole creek")
+        user.choose(dialog.kinds[rows["New Hope Creek"]], "A share of its length, from the mouth")
+        user.type_in(dialog.amounts[rows["New Hope Creek"]], "50")
+        user.screenshot("tutorial_references")
+        user.click(dialog.ok_button)
+
+    user.browse("catches", folder / "catches.xlsx", then=read)
+    user.tick("simulated", "simulated")
+    user.tick("habitat.sensitivity", "threshold")  # quicker, and the answer is the same
+    panel().tabs.setCurrentIndex(0)
+    (folder / "results").mkdir()
+    panel().out.setFilePath(str(folder / "results"))
+    user.on_next_dialog(answer)
+    user.click(panel().run_button)
+    user.wait_until_idle()
+    assert panel().view.results.totals["pooled"] > 0, user.messages()
+    assert Path(user.open_report()).is_file()
+    user.screenshot("tutorial_results")
