@@ -5,11 +5,13 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+import pythoncdt
 import shapely
-from scipy.spatial import Delaunay, cKDTree
+from numpy.typing import NDArray
+from scipy.spatial import cKDTree
 
-from habsuit.planar import as_lines, lengths, norm, subdivide
-from habsuit.units import Floats, Geometries, Ints
+from habsuit.planar import lengths, subdivide
+from habsuit.units import Bools, Floats, Geometries, Ints
 
 LONGEST_STEP_M = 25.0  # so that the nearest end point belongs to a near segment
 _STEPS_ACROSS = 8  # the channel is at least this many steps wide, down to...
@@ -17,6 +19,9 @@ _FINE_STEP_M = 1.0  # ...this step. Below it, only necks narrower than a step ar
 _COARSE_STEPS_ACROSS = 1  # keeps the axis in the water and connected, and no more
 _FOCUS_STEPS = 24  # three widths of the channel
 _SHORTEST_STEP_M = 0.04  # ends the halving where two banks touch
+_PROBE_GAP, _PROBE_HALF_BASE = 0.01, 0.49  # in steps: a probe is clear of its own bank
+_BATCH = 2048  # steps or points at a time, so that working arrays stay in the processor's cache
+_SHAKE_M = 2e-5  # parts points that coincide, or share a circle and so a Voronoi vertex
 
 
 def sample_shore(shore: Floats, focus: Geometries | None = None) -> Floats:
@@ -25,30 +30,62 @@ def sample_shore(shore: Floats, focus: Geometries | None = None) -> Floats:
     If only the water round some ``focus`` shapes will be measured, the rest is sampled coarsely.
     """
     near = None if focus is None else cKDTree(shapely.get_coordinates(shapely.segmentize(focus, 5)))
-    banks = as_lines(shapely.linestrings(shore))
-    shapely.prepare(banks)
-    todo = subdivide(shore, np.ceil(lengths(shore) / LONGEST_STEP_M).astype(np.intp))
+    banks = shapely.STRtree(shapely.linestrings(shore))
+    steps = subdivide(shore, np.ceil(lengths(shore) / LONGEST_STEP_M).astype(np.intp))
+    batches = np.split(steps, range(_BATCH, len(steps), _BATCH))
+    return np.concatenate([_halved(batch, shore, banks, near) for batch in batches])
+
+
+def _halved(todo: Floats, shore: Floats, banks: shapely.STRtree, near: cKDTree | None) -> Floats:
+    """Halve steps until a triangle of water in front of each, its probe, is free of shore.
+
+    The banks that may be in a step's way are held as complex numbers in its own frame, where it
+    runs from 0 to 1. Its halves inherit them, and need no search of their own.
+    """
+    ends = _complex(todo)
+    along = ends[:, 1] - ends[:, 0]
+    front = np.hstack([ends, ends + 1j * _STEPS_ACROSS * along[:, None]])
+    x, y = front.real, front.imag
+    owner, bank = banks.query(shapely.box(x.min(1), y.min(1), x.max(1), y.max(1)))
+    a, b = ((_complex(shore)[bank, end] - ends[owner, 0]) / along[owner] for end in (0, 1))
     done = []
     while len(todo):
+        in_front = (np.maximum(a.real, b.real) >= 0) & (np.minimum(a.real, b.real) <= 1)
+        in_front &= np.maximum(a.imag, b.imag) > _PROBE_GAP / 1000
+        in_front &= np.minimum(a.imag, b.imag) <= _STEPS_ACROSS
+        owner, a, b = owner[in_front], a[in_front], b[in_front]
         step = lengths(todo)
-        across = np.full(len(todo), _STEPS_ACROSS)
+        across = np.where(step > _FINE_STEP_M, _STEPS_ACROSS, 1)
         if near is not None:
-            across[near.query(todo[:, 0])[0] > _FOCUS_STEPS * step] = _COARSE_STEPS_ACROSS
-        probes = _probes(todo, np.where(step > _FINE_STEP_M, across, 1.0))
-        narrow = (step > _SHORTEST_STEP_M) & shapely.intersects(banks, probes)
+            to_focus = near.query(todo[:, 0], distance_upper_bound=_FOCUS_STEPS * step.max() + 1)[0]
+            across[to_focus > _FOCUS_STEPS * step] = _COARSE_STEPS_ACROSS
+        narrow = np.zeros(len(todo), bool)
+        narrow[owner[_crosses_probe(a, b, across[owner])]] = True
+        narrow &= step > _SHORTEST_STEP_M
         done.append(todo[~narrow])
         todo = subdivide(todo[narrow], np.full(narrow.sum(), 2))
+        inherited = narrow[owner]
+        first = 2 * (np.cumsum(narrow) - 1)[owner[inherited]]
+        owner = np.concatenate([first, first + 1])
+        a, b = (np.concatenate([2 * end[inherited], 2 * end[inherited] - 1]) for end in (a, b))
     return np.concatenate(done)
 
 
-def _probes(segments: Floats, depth: Floats) -> Geometries:
-    """For each segment, a triangle of water ``depth`` steps deep that must be free of shore."""
-    along = segments[:, 1] - segments[:, 0]
-    inward = np.stack([-along[:, 1], along[:, 0]], axis=1)
-    middle = segments.mean(axis=1)
-    base = middle + 0.01 * inward
-    corners = [base - 0.49 * along, base + 0.49 * along, middle + depth[:, None] * inward]
-    return shapely.polygons(np.stack(corners, axis=1))
+def _complex(xy: Floats) -> NDArray[np.complex128]:
+    return np.ascontiguousarray(xy).view(np.complex128)[..., 0]
+
+
+def _crosses_probe(a: NDArray[np.complex128], b: NDArray[np.complex128], depth: Ints) -> Bools:
+    """Which segments meet the probe of a step from 0 to 1: those that no side of either parts."""
+    ax, ay, bx, by = a.real - 0.5, a.imag - _PROBE_GAP, b.real - 0.5, b.imag - _PROBE_GAP
+    height = depth - _PROBE_GAP
+    slope = height / _PROBE_HALF_BASE
+    apart = np.maximum(ay, by) < 0
+    apart |= np.minimum(ay + slope * ax, by + slope * bx) > height
+    apart |= np.minimum(ay - slope * ax, by - slope * bx) > height
+    dx, dy = bx - ax, by - ay
+    line, base, tip = dx * ay - dy * ax, _PROBE_HALF_BASE * np.abs(dy), dx * height
+    return ~(apart | (line > np.maximum(base, tip)) | (line < np.minimum(-base, tip)))
 
 
 class SegmentIndex:
@@ -56,7 +93,11 @@ class SegmentIndex:
 
     def __init__(self, segments: Floats) -> None:
         self.segments = segments
-        ends, end = np.unique(segments[..., 0] + 1j * segments[..., 1], return_inverse=True)
+        points = _complex(segments)
+        self._start, self._along = points[:, 0].copy(), points[:, 1] - points[:, 0]
+        # Times an offset from the start, this has the share of the way along as its real part.
+        self._onto = self._along.conj() / np.maximum(np.abs(self._along) ** 2, 1e-20)
+        ends, end = np.unique(points, return_inverse=True)
         owner = np.repeat(np.arange(len(segments)), 2)
         self._meeting = np.empty((len(ends), 2), np.intp)  # two segments at each end point
         self._meeting[end.ravel(), 0], self._meeting[end.ravel()[::-1], 1] = owner, owner[::-1]
@@ -74,30 +115,38 @@ class SegmentIndex:
         times quicker, and as good for a point that is several segment lengths away.
         """
         if exact:
-            index = self._lines.nearest(shapely.points(xy))[:, None]
+            tried = self._lines.nearest(shapely.points(xy))[:, None]
         else:
-            index = self._meeting[self._ends.query(xy, k=2)[1]].reshape(len(xy), 4)
-        start = self.segments[index, 0]
-        along = self.segments[index, 1] - start
-        offset = xy[:, None] - start
-        square = np.maximum(np.einsum("ijk,ijk->ij", along, along), 1e-20)
-        share = np.clip(np.einsum("ijk,ijk->ij", offset, along) / square, 0, 1)
-        gap = offset - share[..., None] * along
-        distance = norm(gap)
-        best = np.arange(len(xy)), distance.argmin(axis=1)
-        return distance[best], xy - gap[best], index[best]
+            tried = self._meeting.take(self._ends.query(xy, k=2)[1], axis=0).reshape(len(xy), 4)
+        points = _complex(np.asarray(xy, float))
+        gap, segment = np.empty_like(points), np.empty(len(xy), np.intp)
+        for first in range(0, len(xy), _BATCH):
+            rows = slice(first, first + _BATCH)
+            index = tried[rows]
+            offset = points[rows, None] - self._start.take(index)
+            offset -= (offset * self._onto.take(index)).real.clip(0, 1) * self._along.take(index)
+            best = (offset.real**2 + offset.imag**2).argmin(axis=1)
+            best += np.arange(0, index.size, index.shape[1])
+            gap[rows], segment[rows] = offset.take(best), index.take(best)
+        return np.abs(gap), (points - gap).view(float).reshape(-1, 2), segment
 
 
 def triangulate(xy: Floats) -> tuple[Floats, Ints, Ints]:
-    """Delaunay points, anticlockwise triangles and their neighbours.
+    """Delaunay points, anticlockwise triangles and the neighbour opposite each corner, or -1.
 
-    Four far corners are appended to the points, so that no given point is on the hull. The
-    points are shaken by microns, since Qhull is slow where many share a line or a circle.
+    Four far corners are appended to the points, so that no given point is on the hull.
     """
     centre = (xy.min(axis=0) + xy.max(axis=0)) / 2
     reach = 1.5 * float(np.ptp(xy, axis=0).max()) + 1
     corners = reach * np.array([[-1.0, -1.1], [1.1, -1.0], [1.0, 1.1], [-1.1, 1.0]])
-    shake_m = max(2e-5, 3e-14 * reach**2)  # Qhull's rounding grows with the square of the extent
-    shaken = xy - centre + np.random.default_rng(0).uniform(-shake_m, shake_m, xy.shape)
-    mesh = Delaunay(np.concatenate([shaken, corners]))
-    return mesh.points + centre, mesh.simplices.astype(np.intp), mesh.neighbors.astype(np.intp)
+    shaken = xy - centre + np.random.default_rng(0).uniform(-_SHAKE_M, _SHAKE_M, xy.shape)
+    points = np.ascontiguousarray(np.concatenate([shaken, corners]))
+    mesh = pythoncdt.Triangulation(
+        pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
+    )
+    mesh.insert_vertices(points)
+    mesh.erase_super_triangle()
+    triangles = mesh.triangles_array()
+    neighbours = triangles["neighbors"][:, [1, 2, 0]].astype(np.intp)
+    neighbours[neighbours == pythoncdt.NO_NEIGHBOR] = -1
+    return points + centre, triangles["vertices"].astype(np.intp), neighbours
