@@ -19,6 +19,7 @@ import shapely
 from habsuit.units import Floats, Geometries, Geometry, Ints
 
 TOUCH_M = 0.03  # things this close are taken to touch
+_ROUND_CONTACT_M = 1.0  # gaps between polygons are closed this far round where they touch
 _GRID_M = 2.0**-14  # 0.06 mm: a power of two is exact, and this is far above rounding at 10,000 km
 
 
@@ -120,18 +121,36 @@ def buffered(shape: Geometry, distance_m: float, **style: Any) -> Geometry:
 
 def dissolve(areas: Geometries) -> Geometry:
     """The union of polygons, without the hairline gaps that reprojection opens between them."""
-    whole = union(areas)
-    one, other = shapely.STRtree(areas).query(areas, "dwithin", distance=TOUCH_M)
-    neighbours = np.unique(one[one != other])
-    if not len(neighbours):
+    whole, contacts = union(areas), _contacts(areas)
+    if not len(contacts):
         return whole
-    joined = union(areas[neighbours])
+    # Where two edges were one, the union has lost both. Only those that it kept may hold a gap.
+    shore = whole.boundary
+    shapely.prepare(shore)
+    contacts = contacts[shapely.dwithin(shore, contacts, _GRID_M)]
+    zone = union(shapely.buffer(contacts, _ROUND_CONTACT_M, quad_segs=1))
+    joined = intersection(whole, zone)
     closed = buffered(buffered(joined, TOUCH_M, join_style="mitre"), -TOUCH_M, join_style="mitre")
     # Growing and shrinking moves every vertex by a rounding error. Keep the exact union
     # unless a gap was really closed.
     if joined.length - closed.length < 10 * TOUCH_M:
         return whole
-    return union([closed, *np.delete(areas, neighbours)])
+    return union([whole, closed])
+
+
+def _contacts(areas: Geometries) -> Geometries:
+    """The segments of polygons' outlines that all but touch those of another of the areas."""
+    parts, area = shapely.get_parts(shapely.boundary(areas), return_index=True)
+    xy, ring = shapely.get_coordinates(parts, return_index=True)
+    start = np.flatnonzero(ring[1:] == ring[:-1])
+    segments, area = np.stack([xy[start], xy[start + 1]], axis=1), area[ring[start]]
+    if len(np.unique(area)) < 2:
+        return np.array([], dtype=object)
+    lines, gap_m = shapely.linestrings(segments), 2 * TOUCH_M
+    spans = np.stack([segments.min(axis=1) - gap_m, segments.max(axis=1) + gap_m], axis=1)
+    one, other = shapely.STRtree(lines).query(shapely.linestrings(spans))
+    one, other = one[area[one] != area[other]], other[area[one] != area[other]]
+    return lines[np.unique(one[shapely.dwithin(lines[one], lines[other], gap_m)])]
 
 
 def segments_of(lines: Geometry | Geometries) -> Floats:

@@ -35,11 +35,15 @@ def map_edge(body: Geometry, water: Geometry) -> Geometry:
     usual_m, turns = usual_segment_m(body), _turns(segments)
     hull, arcs = ring.convex_hull.exterior, shapely.multipoints(_arc_vertices(segments_of(ring)))
     shapely.prepare([hull, arcs, water])
-    edges = []
+    edges, all_sizes = [], lengths(segments)
+    # An edge is an arc, or has a segment near the hull. Few runs of a real shore come close.
+    slack_m = STRAY_M + _BOW * ring.convex_hull.length
+    may_be_edge = shapely.dwithin(hull, shapely.points(segments.mean(axis=1)), slack_m)
+    may_be_edge |= shapely.dwithin(arcs, shapely.linestrings(segments), STRAY_M)
     for run in _smooth_runs(turns):
-        sizes, corners = lengths(segments[run]), turns[[run[0], (run[-1] + 1) % len(turns)]]
-        if sizes.sum() < _LONG * usual_m:
+        if not may_be_edge[run].any() or (sizes := all_sizes[run]).sum() < _LONG * usual_m:
             continue
+        corners = turns[[run[0], (run[-1] + 1) % len(turns)]]
         line = shapely.LineString([*segments[run, 0], segments[run[-1], 1]])
         longest = segments[run[sizes.argmax()]]
         has_corner = corners.max() > _CORNER
