@@ -5,21 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from rasterio import Affine
-from rasterio.features import rasterize
 
 from habsuit.errors import InputError
 from habsuit.habitat.suitability import Habitat
-from habsuit.planar import parts_of
-from habsuit.units import Geometries, Geometry
+from habsuit.planar import parts_of, segments_of
+from habsuit.units import Floats, Geometry, Ints
 
 LAND = 255  # above any sum of the criteria's bits
 TILE = 512  # cells a side, as is usual in a tiled GeoTIFF
 MOST_CELLS = 200_000_000_000  # in a tributary's bounding box
+_WET = 128  # the bit that no criterion has
+
+_Cells: TypeAlias = NDArray[np.uint8]
 
 
 @dataclass(frozen=True)
@@ -50,56 +53,57 @@ def criterion_bits(habitat: Habitat) -> dict[str, int]:
     return {name: 1 << number for number, name in enumerate(habitat.by_criterion)}
 
 
-def habitat_tiles(habitat: Habitat, grid: Grid) -> Iterator[tuple[int, int, NDArray[np.uint8]]]:
-    """The row, column and cells of each wet tile: the bits of the criteria met at their centres."""
-    shapes = np.array([habitat.water, *habitat.by_criterion.values()], dtype=object)
-    bits = list(criterion_bits(habitat).values())
-    for row, column, clipped in _wet_tiles(shapes, grid, 0, 0, grid.height, grid.width):
-        size = min(TILE, grid.height - row), min(TILE, grid.width - column)
-        corner = _corner(grid, row, column)
-        transform = Affine(grid.transform.a, 0, corner[0], 0, grid.transform.e, corner[1])
-        wet, *meets = (_burn(shape, size, transform) for shape in clipped)
-        cells = np.zeros(size, np.uint8)
-        for bit, mask in zip(bits, meets, strict=True):
-            cells |= mask * np.uint8(bit)
-        yield row, column, np.where(wet, cells, np.uint8(LAND))
+def habitat_tiles(habitat: Habitat, grid: Grid) -> Iterator[tuple[int, int, _Cells]]:
+    """The row, column and cells of each wet tile: the bits of the criteria met at their centres.
 
-
-def _corner(grid: Grid, row: float, column: float) -> tuple[float, float]:
+    Along a row of cells, each crossing of an area's outline turns that area's bit on or off.
+    """
+    areas = habitat.water, *habitat.by_criterion.values()
+    outlines = [segments_of(shapely.boundary(parts_of(area, 2))) for area in areas]
+    bit = np.repeat([_WET, *criterion_bits(habitat).values()], [len(one) for one in outlines])
     transform = grid.transform
-    return transform.c + column * transform.a, transform.f + row * transform.e
+    edges = (np.concatenate(outlines) - (transform.c, transform.f)) / (transform.a, transform.e)
+    edges -= 0.5  # so that whole numbers are the centres of cells
+    first, stop = np.sort(np.ceil(edges[..., 1]).astype(np.intp), axis=1).T
+    for top in range(0, grid.height, TILE):
+        height = min(TILE, grid.height - top)
+        near = np.flatnonzero((first < top + height) & (stop > top))
+        rows = (np.clip(limit[near], top, top + height) for limit in (first, stop))
+        edge, row, column = _crossings(edges[near], *rows)
+        for left, cells in _swept(row - top, column, bit[near][edge], height, grid.width):
+            yield top, left, cells
 
 
-def _wet_tiles(
-    shapes: Geometries, grid: Grid, row: int, column: int, height: int, width: int
-) -> Iterator[tuple[int, int, Geometries]]:
-    """Halve a window down to tiles, clipping as it goes, so that land costs nothing."""
-    west, north = _corner(grid, row - 1, column - 1)
-    east, south = _corner(grid, row + height + 1, column + width + 1)
-    shapes = shapely.clip_by_rect(shapes, west, south, east, north)
-    if shapes[0].is_empty:
-        return
-    if max(height, width) <= TILE:
-        yield row, column, shapes
-        return
-    half = math.ceil(max(height, width) / TILE / 2) * TILE
-    if height > width:
-        yield from _wet_tiles(shapes, grid, row, column, half, width)
-        yield from _wet_tiles(shapes, grid, row + half, column, height - half, width)
-    else:
-        yield from _wet_tiles(shapes, grid, row, column, height, half)
-        yield from _wet_tiles(shapes, grid, row, column + half, height, width - half)
+def _crossings(edges: Floats, first: Ints, stop: Ints) -> tuple[Ints, Ints, Ints]:
+    """Where each edge crosses its rows: the edge, the row and the first column beyond."""
+    count = stop - first
+    edge = np.repeat(np.arange(len(edges)), count)
+    row = np.arange(len(edge)) - np.repeat(np.cumsum(count) - stop, count)
+    (x, y), (dx, dy) = edges[edge, 0].T, (edges[:, 1] - edges[:, 0])[edge].T
+    return edge, row, (np.floor(x + (row - y) / dy * dx).astype(np.intp) + 1).clip(0)
 
 
-def _burn(shape: Geometry, size: tuple[int, int], transform: Affine) -> NDArray[np.uint8]:
-    # Lists of coordinates are several times quicker to make than shapely's own GeoJSON.
-    polygons = [
-        {
-            "type": "Polygon",
-            "coordinates": [shapely.get_coordinates(r).tolist() for r in shapely.get_rings(part)],
-        }
-        for part in parts_of(shape, 2)
-    ]
-    if not polygons:
-        return np.zeros(size, np.uint8)
-    return rasterize(polygons, size, transform=transform, dtype=np.uint8)
+def _swept(
+    row: Ints, column: Ints, bit: Ints, height: int, width: int
+) -> Iterator[tuple[int, _Cells]]:
+    """The first column and the cells of each wet tile in a strip, from the bits turned in it."""
+    order = np.argsort(column)
+    row, column, bit = row[order], column[order], bit[order].astype(np.uint8)
+    state, start = np.zeros(height, np.uint8), 0
+    for left in range(0, width, TILE):
+        size = min(TILE, width - left)
+        stop = int(np.searchsorted(column, left + size))
+        if stop == start and not state.any():
+            continue
+        # Row after row, the cells are runs of one value, which end at each turn.
+        at = np.concatenate([np.arange(height) * size, row[start:stop] * size])
+        at[height:] += column[start:stop] - left
+        after = state.copy()
+        np.bitwise_xor.at(after, row[start:stop], bit[start:stop])
+        turns = np.concatenate([state ^ np.append(np.uint8(0), after[:-1]), bit[start:stop]])
+        order = np.argsort(at)
+        values = np.bitwise_xor.accumulate(turns[order])
+        values = np.where(values & _WET, values ^ _WET, np.uint8(LAND))
+        cells = np.repeat(values, np.diff(at[order], append=height * size))
+        yield left, cells.reshape(height, size)
+        state, start = after, stop
