@@ -185,13 +185,14 @@ def _whole(outlines: Geometries, names: Sequence[str | None], cutting: Cutting) 
     )
     parts.whole += large
     parts.rest += small
-    notes.info(
-        f"With no mouths, {counted(len(parts.whole), 'water body was', 'water bodies were')} "
-        "mapped whole. To map creeks and arms one by one, use --mouths auto. To measure upstream "
-        "from a lake's outlet, give a line across it as the mouth.",
-        code="mapped_whole",
-        about="inputs.mouths",
-    )
+    if large:
+        notes.info(
+            f"With no mouths, {counted(len(large), 'water body was', 'water bodies were')} "
+            "mapped whole. To map creeks and arms one by one, use --mouths auto. To measure "
+            "upstream from a lake's outlet, give a line across it as the mouth.",
+            code="mapped_whole",
+            about="inputs.mouths",
+        )
     return parts
 
 
