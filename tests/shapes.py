@@ -60,3 +60,14 @@ def write_creek(folder):
     layer(RECTANGLE).to_file(folder / "water.gpkg")
     layer(MOUTH, name=["Creek"]).to_file(folder / "mouths.gpkg")
     return [folder / "water.gpkg", "--mouths", folder / "mouths.gpkg"]
+
+
+def reservoir(arms, arm_m=3000):
+    """A simulated lake 300 m wide with winding arms 100 m wide on alternate sides, and its dam."""
+    rng, along = np.random.default_rng(0), np.arange(0, arm_m, 25.0)
+    pieces = [box(0, -150, 200 * arms + 400, 150)]
+    for arm in range(arms):
+        x = 200 * arm + 300 + 80 * np.sin(along / rng.uniform(100, 200))
+        line = LineString(np.column_stack([x, along * (-1) ** arm]))
+        pieces.append(line.buffer(50, quad_segs=4))
+    return shapely.union_all(pieces), LineString([(0, -150), (0, 150)])

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from habsuit.channel.centreline import Centreline, centreline, links_along
+from habsuit.channel.centreline import CHANNEL_ANGLE, Centreline, centreline, links_along
 from habsuit.channel.line_of_sight import LineOfSight
 from habsuit.channel.medial_axis import medial_axis
 from habsuit.channel.shore import LONGEST_STEP_M, SegmentIndex, sample_shore
@@ -21,29 +22,44 @@ _MOUTH_STEPS = 64  # enough to find the middle of a mouth to 1% of its width
 _DITCH_SHARE = 1 / 3  # of the widest water. A creek that is narrow all along is no ditch
 
 
+def ditch_width_m(least_channel_width_m: float, radius_m: Floats) -> float:
+    """The least channel width as it applies to water whose circles have these radii."""
+    return min(least_channel_width_m, _DITCH_SHARE * 2 * float(radius_m.max(initial=0)))
+
+
 class Banks:
-    """An outline in which every island counts in full. ``focus`` is as in `sample_shore`."""
+    """An outline in which every island counts in full.
+
+    ``cuts`` are as in `centreline`, by least channel width, and ``focus`` as in `sample_shore`.
+    """
 
     def __init__(
-        self, outline: Outline, least_channel_width_m: float, focus: Geometries | None = None
+        self,
+        outline: Outline,
+        least_channel_width_m: float,
+        cuts: Mapping[float, Floats],
+        focus: Geometries | None = None,
     ) -> None:
-        self.outline = outline
+        self.outline, self._cuts = outline, cuts
         self.shore = SegmentIndex(sample_shore(outline.shore, focus))
         self.axis = medial_axis(outline, self.shore.segments)
         self._least_width_m = least_channel_width_m
-        self._follow(centreline(self.axis, self.ditch_width_m(least_channel_width_m)))
+        self._follow(self._prune(least_channel_width_m))
 
     def repruned(self, least_channel_width_m: float) -> Banks:
         """The same shore under another least width: this very object, if that changes nothing."""
         if least_channel_width_m == self._least_width_m:
             return self
-        pruned = centreline(self.axis, self.ditch_width_m(least_channel_width_m))
+        pruned = self._prune(least_channel_width_m)
         if pruned.lines == self._pruned.lines:
             return self
         other = copy.copy(self)
         other._least_width_m = least_channel_width_m
         other._follow(pruned)
         return other
+
+    def _prune(self, least_m: float) -> Centreline:
+        return centreline(self.axis, self._ditch_width_m(least_m), self._cuts.get(least_m))
 
     def _follow(self, pruned: Centreline) -> None:
         self._pruned, self._foot = pruned, pruned.foot.copy()
@@ -63,9 +79,15 @@ class Banks:
         to_shore, _, sample = self.shore.nearest(xy, exact=exact)
         return to_shore, self.sight.distance_m(xy, to_shore, self._foot[sample])
 
-    def ditch_width_m(self, least_channel_width_m: float) -> float:
-        """The least channel width as it applies here."""
-        return min(least_channel_width_m, _DITCH_SHARE * 2 * float(self.circles[1].max(initial=0)))
+    def _ditch_width_m(self, least_channel_width_m: float) -> float:
+        return ditch_width_m(least_channel_width_m, self.circles[1])
+
+    @property
+    def ditches(self) -> Floats:
+        """The segments of the axis in channels narrower than the least width."""
+        axis, least_m = self.axis, self._ditch_width_m(self._least_width_m)
+        in_ditch = (2 * axis.radius_m < least_m) & (axis.angle >= CHANNEL_ANGLE)
+        return axis.xy[axis.edges[in_ditch[axis.edges].all(axis=1)]]
 
     @cached_property
     def circles(self) -> tuple[Floats, Floats]:
@@ -86,8 +108,8 @@ class Banks:
             radius = np.repeat(self.shore.nearest(between[-1])[0], 2)
             edges = subdivide(edges[long], np.full(long.sum(), 2))
         level = np.ceil(np.log2(axis.radius_m / 6))[:, None]
-        cells = np.hstack([level, np.floor(axis.xy / 2**level)])
-        spaced = axis.xy[np.unique(cells, axis=0, return_index=True)[1]]
+        x, y = (np.floor(axis.xy / 2**level) + 0.5).T * 2**level.T  # no two levels share a centre
+        spaced = axis.xy[np.unique(x + 1j * y, return_index=True)[1]]
         return np.concatenate([spaced, *between, self._opening_points])
 
     @cached_property

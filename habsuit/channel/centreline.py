@@ -14,13 +14,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components, dijkstra, minimum_spanning_tree
+from scipy.sparse.csgraph import (
+    connected_components,
+    depth_first_order,
+    dijkstra,
+    minimum_spanning_tree,
+)
+from scipy.spatial import cKDTree
 from shapely.ops import substring
 
 from habsuit.channel.least_sizes import FULL_CHANNEL, weight
 from habsuit.channel.medial_axis import MedialAxis
 from habsuit.planar import TOUCH_M, as_lines, lengths
-from habsuit.units import Bools, Floats, Geometry, Ints
+from habsuit.units import Bools, Floats, Geometries, Geometry, Ints
 
 CHANNEL_ANGLE = 120.0  # banks that subtend this much face each other across a channel
 _WEDGE_ANGLE = 45.0  # in a cove with no channel, the line follows banks that subtend this much
@@ -30,6 +36,7 @@ _SIDE_CREEK_SHARE = 0.5  # a side creek is deeper than this share of the channel
 _LONG_CREEK_M = 75.0  # ...or is this much longer than wide, however wide the water it enters
 _BORDERLINE = 0.3  # the range round those limits, as a share, over which a branch fades in
 _SMALLEST_POND_RADIUS_M = 0.5  # a smaller scrap of water is all shore
+_SHORTEST_STUB = 0.1  # radii. The zigzag of the axis alone can earn a square corner this much
 _REACHES_BANK = 0.7  # the weight at which the line towards a ditch has crossed the open water
 
 
@@ -40,11 +47,16 @@ class Centreline:
     foot: Floats  # for each shore sample, where its spur joins the line (NaN if nowhere)
 
 
-def centreline(axis: MedialAxis, least_width_m: float) -> Centreline:
-    """Prune a medial axis. Paths between openings stay, as do loops that need no ditch."""
+def centreline(axis: MedialAxis, least_width_m: float, cuts: Floats | None = None) -> Centreline:
+    """Prune a medial axis. Paths between openings stay, as do loops that need no ditch.
+
+    ``cuts`` are the `ditch_cuts` of a larger water, whose loops may close outside this part of it.
+    """
     if not len(axis.xy):
         return Centreline(shapely.MultiLineString(), axis.xy, np.full((len(axis.pole), 2), np.nan))
-    axis = _without_ditch_loops(axis, FULL_CHANNEL * least_width_m)
+    if cuts is not None:
+        axis = _cut_at(axis, cuts, FULL_CHANNEL * least_width_m)
+    axis = replace(axis, edges=axis.edges[~_closes_ditch_loop(axis, least_width_m)])
     graph = coo_array((np.ones(len(axis.edges)), axis.edges.T), shape=(len(axis.xy),) * 2)
     piece = connected_components(graph, directed=False)[1]
     anchors = _anchors(axis)
@@ -70,11 +82,33 @@ def centreline(axis: MedialAxis, least_width_m: float) -> Centreline:
         (axis.xy[start], axis.xy[start] + share * (axis.xy[end] - axis.xy[start]))
         for start, end, share in stubs
     ]
-    segments = np.concatenate([axis.xy[edges], dots, np.reshape(tips, (-1, 2, 2))])
-    lines = as_lines(shapely.linestrings(segments))
+    loose = shapely.linestrings(np.concatenate([dots, np.reshape(tips, (-1, 2, 2))]))
+    lines = as_lines(np.concatenate([_chains(axis.xy, edges), loose]))
     foot = np.where(axis.pole >= 0, home[axis.pole], -1)
     exits = axis.xy[kept & (axis.opening >= 0)]
     return Centreline(lines, exits, np.where((foot >= 0)[:, None], axis.xy[foot], np.nan))
+
+
+def _chains(xy: Floats, edges: Ints) -> Geometries:
+    """A graph as lines that share out its edges. GEOS takes ten times as long to join them."""
+    if not len(edges):
+        return np.array([], dtype=object)
+    # One search from a node that leads to every piece lists the nodes along each line in turn.
+    hub, nodes = len(xy), np.unique(edges)
+    graph = coo_array((np.ones(len(edges)), edges.T), shape=(hub, hub))
+    firsts = nodes[np.unique(connected_components(graph)[1][nodes], return_index=True)[1]]
+    links = np.vstack([edges, np.column_stack([np.full(len(firsts), hub), firsts])])
+    graph = coo_array((np.ones(len(links)), links.T), shape=(hub + 1, hub + 1))
+    order, parent = depth_first_order(graph, hub, directed=False)
+    order = order[1:][parent[order[1:]] != hub]
+    is_junction = np.bincount(edges.ravel(), minlength=hub) != 2
+    starts = (parent[order] != np.roll(order, 1)) | is_junction[parent[order]]
+    starts[0] = True
+    at, line = np.flatnonzero(starts), np.cumsum(starts) - 1
+    path, line = np.insert(order, at, parent[order[at]]), np.insert(line, at, line[at])
+    closing = edges[(parent[edges] != edges[:, ::-1]).all(axis=1)]
+    lines = shapely.linestrings(xy[path], indices=line), shapely.linestrings(xy[closing])
+    return np.concatenate(lines)
 
 
 def links_along(openings: Floats, exits: Floats) -> list[Geometry]:
@@ -90,11 +124,24 @@ def links_along(openings: Floats, exits: Floats) -> list[Geometry]:
     return links
 
 
-def _without_ditch_loops(axis: MedialAxis, full_width_m: float) -> MedialAxis:
-    """The axis with each loop through a ditch cut where it is farthest from wide water."""
-    shape, is_wide = (len(axis.xy),) * 2, 2 * axis.radius_m >= full_width_m
+def ditch_cuts(axis: MedialAxis, least_width_m: float) -> Floats:
+    """The places at which loops through ditches are cut."""
+    return axis.xy[axis.edges[_closes_ditch_loop(axis, least_width_m)]].mean(axis=1)
+
+
+def _cut_at(axis: MedialAxis, places: Floats, within_m: float) -> MedialAxis:
+    """The axis less the edge in mid-channel that is nearest each place, if any is near."""
+    mid_channel = np.flatnonzero((axis.angle[axis.edges] >= CHANNEL_ANGLE).all(axis=1))
+    distance_m, edge = cKDTree(axis.xy[axis.edges[mid_channel]].mean(axis=1)).query(places)
+    cut = mid_channel[edge[distance_m < within_m]]
+    return replace(axis, edges=np.delete(axis.edges, cut, axis=0))
+
+
+def _closes_ditch_loop(axis: MedialAxis, least_width_m: float) -> Bools:
+    """Of each loop through a ditch, the edge that is farthest from wide water."""
+    shape, is_wide = (len(axis.xy),) * 2, 2 * axis.radius_m >= FULL_CHANNEL * least_width_m
     if is_wide.all() or not is_wide.any():
-        return axis
+        return np.zeros(len(axis.edges), bool)
     steps = coo_array((lengths(axis.xy[axis.edges]) + 1e-9, axis.edges.T), shape=shape)
     inside_m = dijkstra(steps, directed=False, indices=np.flatnonzero(is_wide), min_only=True)
     inside_m = np.nan_to_num(inside_m, posinf=0)[axis.edges].mean(axis=1)
@@ -102,7 +149,7 @@ def _without_ditch_loops(axis: MedialAxis, full_width_m: float) -> MedialAxis:
     ranks = coo_array((np.arange(len(order)) + 1.0, axis.edges[order].T), shape=shape)
     kept = inside_m <= ROUGHNESS_M
     kept[order[minimum_spanning_tree(ranks).data.astype(np.intp) - 1]] = True
-    return replace(axis, edges=axis.edges[kept])
+    return ~kept
 
 
 def _widest(radius_m: Floats, group: Ints) -> Ints:
@@ -241,7 +288,7 @@ class _Branches:
             left_m[node] = allowance_m - self.step[node]
             if allowance_m > 0 and left_m[node] >= 0:
                 keep[node], home[node] = True, node
-            elif allowance_m > TOUCH_M:
+            elif allowance_m > max(TOUCH_M, _SHORTEST_STUB * self.radius[parent]):
                 stubs.append((parent, node, allowance_m / self.step[node]))
         kept[:] = keep
         return np.array(home), stubs

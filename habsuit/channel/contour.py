@@ -7,7 +7,6 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from habsuit.channel.shore import triangulate
 from habsuit.planar import cross, difference, norm, repaired, union
 from habsuit.units import Floats, Geometries, Geometry, Ints
 
@@ -45,14 +44,14 @@ def find_zeros(
 
 
 def positive_area(
-    function: Callable[[Floats], Floats], xy: Floats, values: Floats, water: Geometry
+    function: Callable[[Floats], Floats], mesh: tuple[Floats, Ints], values: Floats, water: Geometry
 ) -> Geometry:
     """The area where a function is not negative, traced across a triangulation of points.
 
-    Its outline is exact only within the water.
+    Points with no value are taken as negative. The outline is exact only within the water.
     """
-    points, triangles, _ = triangulate(xy)
-    values = np.concatenate([values, np.full(len(points) - len(xy), -1.0)])
+    points, triangles = mesh
+    values = np.concatenate([values, np.full(len(points) - len(values), -1.0)])
     inside = values[triangles] >= 0
     mixed = inside.any(axis=1) & ~inside.all(axis=1)
     if not mixed.any():
@@ -110,8 +109,12 @@ def _refined(
         length, middle, shift = length[off], middle[off], shift[off]
         left = np.stack([-chord[:, 1], chord[:, 0]], axis=1) / length[:, None]
         # The function changes by at most 1 a metre, so these steps never overshoot its zero.
+        moving = np.arange(len(todo))
         for _ in range(3):
-            shift += function(middle + np.clip(shift, -length, length)[:, None] * left)
+            so_far = np.clip(shift, -length, length)[moving, None]
+            step = function(middle[moving] + so_far * left[moving])
+            shift[moving] += step
+            moving = moving[np.abs(step) > _PRECISION_M / 2]
         added = len(xy) + np.arange(len(todo))
         xy = np.concatenate([xy, middle + np.clip(shift, -length / 2, length / 2)[:, None] * left])
         successor = np.concatenate([successor, successor[todo]])

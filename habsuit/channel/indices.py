@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import shapely
 
-from habsuit.channel.banks import Banks
+from habsuit.channel.banks import Banks, ditch_width_m
 from habsuit.channel.islands import Islands
 from habsuit.channel.least_sizes import FULL_CHANNEL, LeastSizes
 from habsuit.channel.mid_channel import Islets, MidChannel
+from habsuit.channel.piers import find_piers
 from habsuit.channel.shore import LONGEST_STEP_M
 from habsuit.channel.tributary import Outline, Tributary
-from habsuit.channel.water_distance import WaterDistance
+from habsuit.channel.water_distance import WaterDistance, scattered, triangles_of
 from habsuit.errors import InputError
-from habsuit.planar import as_area, difference, intersection, parts_of
-from habsuit.units import Floats, Geometry
+from habsuit.planar import as_area, difference, intersection, lengths, parts_of
+from habsuit.units import Bools, Floats, Geometry, hectares
+
+_POINTS = 5_000, 20_000  # by the length of shore. Either finds a change to about 0.1% of the water
 
 
 class Channel:
@@ -25,10 +29,16 @@ class Channel:
 
     ``outline`` is the water as mapped. The indices are measured as if its specks, the islands
     and piers of weight 0, were water, except that the way from the mouth goes round every pier.
+    ``cuts`` are for a part of a larger water, as in `Banks`.
     """
 
-    def __init__(self, tributary: Tributary, like: Channel | None = None) -> None:
-        self.tributary, self._like = tributary, like
+    def __init__(
+        self,
+        tributary: Tributary,
+        like: Channel | None = None,
+        cuts: Mapping[float, Floats] | None = None,
+    ) -> None:
+        self.tributary, self._like, self._cuts = tributary, like, cuts or {}
         self.outline: Outline = like.outline if like else Outline.of(tributary)
         self.has_mouth = not tributary.mouth.is_empty
         if not len(self.outline.shore) or (self.has_mouth and not len(self.outline.mouth)):
@@ -38,14 +48,17 @@ class Channel:
                 code="no_channel",
                 about="inputs.mouths",
             )
-        self.islands: Islands = like.islands if like else Islands(self.outline)
+        self.islands: Islands = like.islands if like else self._find_islands()
         self.island_weights = self.islands.weights(tributary.least.least_island_ha)
         self._is_islet = (self.island_weights > 0) & (self.island_weights < 1)
         self._least_width_m = tributary.least.least_channel_width_m
 
+    def _find_islands(self) -> Islands:
+        return Islands(self.outline, find_piers(self.outline))
+
     def with_least(self, least: LeastSizes) -> Channel:
         """The channel under other least sizes. It shares whatever they leave alone."""
-        return Channel(replace(self.tributary, least=least), like=self)
+        return Channel(replace(self.tributary, least=least), self, self._cuts)
 
     @cached_property
     def along(self) -> WaterDistance:
@@ -74,14 +87,74 @@ class Channel:
         outline = self.islands.outline_without(self.island_weights == 0)
         if self._like and self._like.banks.outline is outline:
             return self._like.banks.repruned(self._least_width_m)
-        return Banks(outline, self._least_width_m)
+        return Banks(outline, self._least_width_m, self._cuts)
 
     @cached_property
     def _banks_without_islets(self) -> Banks:
         outline, like = self.islands.outline_without(self.island_weights < 1), self._like
         if like and np.array_equal(self.island_weights, like.island_weights):
             return like._banks_without_islets.repruned(self._least_width_m)
-        return Banks(outline, self._least_width_m, focus=self.islands.shapes[self._is_islet])
+        return Banks(outline, self._least_width_m, self._cuts, self.islands.shapes[self._is_islet])
+
+    @property
+    def centreline(self) -> Geometry:
+        return self.banks.centreline
+
+    def nearshore(self, below: float) -> Geometry:
+        """The water whose mid-channel index is under a threshold."""
+        return self.across.nearshore(below)
+
+    def nearshore_change(self, other: Channel, below: float) -> tuple[Floats, Floats]:
+        """The points at which the band of a channel `with_least` differs, and the hectares gained.
+
+        Least sizes move the band in few places, and tracing it again would take far longer.
+        """
+        if other.across is self.across:
+            return np.empty((0, 2)), np.empty(0)
+        xy, as_set = self._scattered
+
+        def is_nearshore(to_shore: Floats, to_centre: Floats) -> Bools:
+            return to_shore < below * (to_shore + to_centre)
+
+        moved = other.across.distances_m(xy, exact=False)
+        gain = is_nearshore(*moved).astype(float) - is_nearshore(*as_set)
+        return xy[gain != 0], gain[gain != 0] * hectares(self.outline.water) / len(xy)
+
+    @cached_property
+    def _scattered(self) -> tuple[Floats, tuple[Floats, Floats]]:
+        count = int(np.clip(len(self.banks.shore.segments), *_POINTS))
+        xy = scattered(triangles_of(self._passable.water)[1], count)[0]
+        return xy, self.across.distances_m(xy, exact=False)
+
+    @property
+    def ditch_width_m(self) -> float:
+        """The least channel width as it applies here."""
+        return ditch_width_m(self._least_width_m, self._circles[1])
+
+    @property
+    def ditch_m(self) -> float:
+        """The length of the channels that are narrower than that."""
+        return float(lengths(self.banks.ditches).sum())
+
+    @cached_property
+    def _circles(self) -> tuple[Floats, Floats]:
+        return self.banks.circles
+
+    def _trimmed_m(self, xy: Floats, radius_m: Floats) -> Floats:
+        """A circle through samples of the shore bulges over it a little. These radii do not."""
+        return self.banks.shore.nearest(xy)[0]
+
+    def _farthest_circles(self, least_m: float) -> tuple[Floats, Floats]:
+        """The circles at least this wide, less most of those that a full-width one outreaches."""
+        xy, radius_m = self._circles
+        some = np.flatnonzero(2 * radius_m >= FULL_CHANNEL * least_m)[::100]
+        beaten_m = np.fmax.reduce(self.along.at(xy[some]) + radius_m[some], initial=0)
+        counts = 2 * radius_m >= least_m
+        for sized in np.unique(size_m := 4 ** np.ceil(np.log2(radius_m.clip(16)) / 2)):
+            rows = np.flatnonzero(counts & (size_m == sized))
+            counts[rows] = self.along.may_exceed(xy[rows], beaten_m - sized - 2 * LONGEST_STEP_M)
+        counts[radius_m.argmax()] = True
+        return xy[counts], radius_m[counts]
 
     @cached_property
     def boatable_length_m(self) -> float:
@@ -91,16 +164,15 @@ class Channel:
         of water that wide. This is the mean of ``L(t)`` from the least to the full channel width.
         No circle fills a corner, so a shortfall of up to ``t`` from the length is forgiven.
         """
-        length_m, least_m = self.along.length_m, self.banks.ditch_width_m(self._least_width_m)
+        length_m, least_m = self.along.length_m, self.ditch_width_m
         if not least_m or not self.has_mouth:
             return length_m
-        xy, radius_m = self.banks.circles
-        widest_first = np.argsort(-radius_m)[: np.count_nonzero(2 * radius_m >= least_m)]
+        xy, radius_m = self._farthest_circles(least_m)
+        widest_first = np.argsort(-radius_m)
         xy, radius_m = xy[widest_first], radius_m[widest_first]
         far_m = self.along.at(xy) + radius_m
-        # A circle through samples of the shore bulges over it a little. Trim those that may count.
         leads = far_m > np.fmax.accumulate(far_m) - LONGEST_STEP_M
-        far_m[leads] += self.banks.shore.nearest(xy[leads])[0] - radius_m[leads]
+        far_m[leads] += self._trimmed_m(xy[leads], radius_m[leads]) - radius_m[leads]
         reached_m = np.fmax.accumulate(far_m)
         widths_m = np.linspace(least_m, FULL_CHANNEL * least_m, 200)
         last = np.searchsorted(-2 * radius_m, -widths_m, side="right") - 1

@@ -6,30 +6,31 @@ import numpy as np
 import shapely
 
 from habsuit.channel.least_sizes import FULL_ISLAND, weight
-from habsuit.channel.piers import find_piers
 from habsuit.channel.tributary import Outline, Tributary
 from habsuit.planar import TOUCH_M, as_lines, parts_of, union
 from habsuit.units import M2_PER_HA, Bools, Floats, Geometries
 
 _SLIVER_M = 1.0  # a hole no wider than this is a crack between polygons, however long it is
+NO_PIERS = np.array([], dtype=object), np.array([])
 
 
 class Islands:
     """The holes in the water, the islands that the mouth line cuts through, and then the piers."""
 
-    def __init__(self, outline: Outline) -> None:
+    def __init__(self, outline: Outline, piers: tuple[Geometries, Floats]) -> None:
         self._outline = outline
         self._without: dict[bytes, Outline] = {}
         rings, part = shapely.get_rings(parts_of(outline.water, 2), return_index=True)
         shores = np.concatenate([rings[1:][part[1:] == part[:-1]], _shores_in_mouth(outline)])
-        islands = np.array([shapely.Polygon(s.coords) for s in shores], dtype=object)
+        islands = np.array(
+            [shapely.polygons(shapely.get_coordinates(s)) for s in shores], dtype=object
+        )
         ends = [shapely.LineString([s.coords[0], s.coords[-1]]) for s in shores]
         self._cuts = np.array(ends, dtype=object)  # along the mouth; a hole's has no length
         solid_m2 = shapely.area(islands) - shapely.length(islands) * _SLIVER_M / 2
         # Most of an island in the mouth may lie outside it.
         self._size_ha = np.maximum(solid_m2, shapely.length(self._cuts) ** 2) / M2_PER_HA
-        piers, self._pier_weights = find_piers(outline)
-        self.shapes = np.concatenate([islands, piers])
+        self.shapes, self.pier_weights = np.concatenate([islands, piers[0]]), piers[1]
         self.is_pier = np.arange(len(self.shapes)) >= len(islands)
 
     def weights(self, least_island_ha: float) -> Floats:
@@ -37,7 +38,7 @@ class Islands:
         if not least_island_ha:
             return np.ones(len(self.shapes))
         by_size = weight(self._size_ha, least_island_ha, FULL_ISLAND)
-        return np.concatenate([by_size, self._pier_weights])
+        return np.concatenate([by_size, self.pier_weights])
 
     def outline_without(self, which: Bools) -> Outline:
         """The outline with some of them turned to water: the same object if asked again."""

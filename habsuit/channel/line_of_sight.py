@@ -18,15 +18,15 @@ class LineOfSight:
     """``dc`` of the mid-channel index. A centreline behind a spit belongs to another channel."""
 
     def __init__(self, centreline: Geometry, shore: SegmentIndex, walls: Geometry) -> None:
-        segments = segments_of(centreline)
-        while True:
-            radius = shore.nearest(segments.mean(axis=1))[0]
-            pieces = np.where(lengths(segments) > np.maximum(radius / 4, 0.5), 2, 1)
-            if (pieces == 1).all():
-                break
-            segments = subdivide(segments, pieces)
-        self.centre = SegmentIndex(segments)
-        self._clearance = radius - lengths(segments) / 2
+        todo, segments, clearance = segments_of(centreline), [], []
+        while len(todo):
+            radius, length = shore.nearest(todo.mean(axis=1))[0], lengths(todo)
+            is_long = length > np.maximum(radius / 4, 0.5)
+            segments.append(todo[~is_long])
+            clearance.append((radius - length / 2)[~is_long])
+            todo = subdivide(todo[is_long], np.full(is_long.sum(), 2))
+        self.centre = SegmentIndex(np.concatenate(segments))
+        self._clearance = np.concatenate(clearance)
         self._walls = walls
 
     def distance_m(self, xy: Floats, to_shore: Floats, feet: Floats) -> Floats:

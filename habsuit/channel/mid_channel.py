@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
 from habsuit.channel.banks import Banks
 from habsuit.channel.contour import positive_area
+from habsuit.channel.shore import triangulate
 from habsuit.planar import difference, norm
-from habsuit.units import Bools, Floats, Geometries, Geometry
+from habsuit.units import Bools, Floats, Geometries, Geometry, Ints
 
 _STEP_M = 2.0  # between points on an islet's shore
 _NEIGHBOURS = 4  # a place's weight comes from this many islets
@@ -26,7 +29,14 @@ class Islets:
         self._shores = cKDTree(shapely.get_coordinates(shapely.segmentize(shapes, _STEP_M)))
 
     def are_felt(self, xy: Floats, half_width_m: Floats) -> Bools:
-        return self._shores.query(xy)[0] < _FELT_WITHIN * half_width_m + _STEP_M
+        within_m, felt = _FELT_WITHIN * half_width_m + _STEP_M, np.zeros(len(xy), bool)
+        # A search with a limit is far quicker, so points of like reach are searched together.
+        limits_m = 2 ** np.ceil(np.log2(within_m))
+        for limit_m in np.unique(limits_m):
+            rows = np.flatnonzero(limits_m == limit_m)
+            distance_m = self._shores.query(xy[rows], distance_upper_bound=limit_m)[0]
+            felt[rows] = distance_m < within_m[rows]
+        return felt
 
     def nearest_shore(self, xy: Floats) -> Floats:
         return self._shores.data[self._shores.query(xy)[1]]
@@ -71,24 +81,33 @@ class MidChannel:
             to_centre[near] = weight * to_centre[near] + (1 - weight) * centre * nearer
         return to_shore, to_centre
 
-    def nearshore(self, below: float) -> Geometry:
+    def nearshore(self, below: float, within: Geometry | None = None) -> Geometry:
         """The water whose index is under a threshold ``b``: where ``(1 − b) ds − b dc < 0``."""
 
         def excess(xy: Floats) -> Floats:
             to_shore, to_centre = self.distances_m(xy, exact=False)
             return (1 - below) * to_shore - below * to_centre
 
-        # Triangles between the shore and the medial axis span the channel, so their edges cross
-        # the band's limit squarely, at a spacing that suits the channel's width.
+        mesh, to_shore, to_centre = self._mesh
+        values = (1 - below) * to_shore - below * to_centre - 1e-9 * (to_shore == 0)
+        offshore = positive_area(excess, mesh, values, self._banks.outline.water)
+        return difference(self._water if within is None else within, offshore)
+
+    @cached_property
+    def _mesh(self) -> tuple[tuple[Floats, Ints], Floats, Floats]:
+        """The triangles across which every band is traced, and ``ds`` and ``dc`` at their corners.
+
+        Triangles between the shore and the medial axis span the channel, so their edges cross
+        the band's limit squarely, at a spacing that suits the channel's width.
+        """
         shore, inner = self._banks.shore.segments[:, 0], self._inner_points()
-        guess = -below * np.minimum(self._banks.sight.centre.nearest(shore)[0], 1e4) - 1e-9
-        offshore = positive_area(
-            excess,
-            np.concatenate([shore, inner]),
-            np.concatenate([guess, excess(inner)]),
-            self._banks.outline.water,
+        guess_m = np.minimum(self._banks.sight.centre.nearest(shore)[0], 1e4)
+        to_shore, to_centre = self.distances_m(inner, exact=False)
+        return (
+            triangulate(np.concatenate([shore, inner]))[:2],
+            np.concatenate([np.zeros(len(shore)), to_shore]),
+            np.concatenate([guess_m, to_centre]),
         )
-        return difference(self._water, offshore)
 
     def _inner_points(self) -> Floats:
         """Points on the medial axis, and where it would run but for the islets, and near those."""

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import shapely
 
-from habsuit.channel.centreline import CHANNEL_ANGLE, ROUGHNESS_M
+from habsuit.channel.centreline import ROUGHNESS_M
 from habsuit.channel.indices import Channel
 from habsuit.channel.least_sizes import FULL_ISLAND
 from habsuit.errors import Notes
-from habsuit.planar import lengths
 from habsuit.units import M2_PER_HA, Bools
 from habsuit.wording import counted, number, rounded
 
@@ -65,10 +64,7 @@ def _note_islands(channel: Channel, notes: Notes) -> None:
 
 
 def _note_ditches(channel: Channel, notes: Notes) -> None:
-    axis = channel.banks.axis
-    least_m = channel.banks.ditch_width_m(channel.tributary.least.least_channel_width_m)
-    in_ditch = (2 * axis.radius_m < least_m) & (axis.angle >= CHANNEL_ANGLE)
-    ditch_m = lengths(axis.xy[axis.edges[in_ditch[axis.edges].all(axis=1)]]).sum()
+    ditch_m, least_m = channel.ditch_m, channel.ditch_width_m
     if ditch_m > _TIPS_M:
         notes.info(
             f"{number(ditch_m, 0)} m of channel is narrower than {rounded(least_m, 2)} m "

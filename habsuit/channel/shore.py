@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import pythoncdt
@@ -14,14 +16,17 @@ from habsuit.planar import lengths, subdivide
 from habsuit.units import Bools, Floats, Geometries, Ints
 
 LONGEST_STEP_M = 25.0  # so that the nearest end point belongs to a near segment
-_STEPS_ACROSS = 8  # the channel is at least this many steps wide, down to...
+_STEPS_ACROSS = 8.0  # the channel is at least this many steps wide, down to...
 _FINE_STEP_M = 1.0  # ...this step. Below it, only necks narrower than a step are refined
 _COARSE_STEPS_ACROSS = 1  # keeps the axis in the water and connected, and no more
+_SKETCH_STEPS_ACROSS = 4  # finds a width to 3%
 _FOCUS_STEPS = 24  # three widths of the channel
 _SHORTEST_STEP_M = 0.04  # ends the halving where two banks touch
 _PROBE_GAP, _PROBE_HALF_BASE = 0.01, 0.49  # in steps: a probe is clear of its own bank
 _BATCH = 2048  # steps or points at a time, so that working arrays stay in the processor's cache
 _SHAKE_M = 2e-5  # parts points that coincide, or share a circle and so a Voronoi vertex
+
+_StepsAcross: TypeAlias = Callable[[Floats, Floats], Floats]  # from the starts and lengths of steps
 
 
 def sample_shore(shore: Floats, focus: Geometries | None = None) -> Floats:
@@ -30,13 +35,33 @@ def sample_shore(shore: Floats, focus: Geometries | None = None) -> Floats:
     If only the water round some ``focus`` shapes will be measured, the rest is sampled coarsely.
     """
     near = None if focus is None else cKDTree(shapely.get_coordinates(shapely.segmentize(focus, 5)))
+
+    def steps_across(start: Floats, step_m: Floats) -> Floats:
+        across = np.full(len(start), _STEPS_ACROSS)
+        if near is not None:
+            away_m = near.query(start, distance_upper_bound=_FOCUS_STEPS * step_m.max() + 1)[0]
+            across[away_m > _FOCUS_STEPS * step_m] = _COARSE_STEPS_ACROSS
+        return across
+
+    return _sampled(shore, steps_across)
+
+
+def sketch_shore(shore: Floats, narrow_m: float) -> Floats:
+    """The shore sampled coarsely, but finely enough to measure channels narrower than this."""
+    fewest, most = _COARSE_STEPS_ACROSS, _SKETCH_STEPS_ACROSS
+    return _sampled(shore, lambda _, step_m: np.clip(narrow_m / step_m, fewest, most))
+
+
+def _sampled(shore: Floats, steps_across: _StepsAcross) -> Floats:
     banks = shapely.STRtree(shapely.linestrings(shore))
     steps = subdivide(shore, np.ceil(lengths(shore) / LONGEST_STEP_M).astype(np.intp))
     batches = np.split(steps, range(_BATCH, len(steps), _BATCH))
-    return np.concatenate([_halved(batch, shore, banks, near) for batch in batches])
+    return np.concatenate([_halved(batch, shore, banks, steps_across) for batch in batches])
 
 
-def _halved(todo: Floats, shore: Floats, banks: shapely.STRtree, near: cKDTree | None) -> Floats:
+def _halved(
+    todo: Floats, shore: Floats, banks: shapely.STRtree, steps_across: _StepsAcross
+) -> Floats:
     """Halve steps until a triangle of water in front of each, its probe, is free of shore.
 
     The banks that may be in a step's way are held as complex numbers in its own frame, where it
@@ -55,10 +80,7 @@ def _halved(todo: Floats, shore: Floats, banks: shapely.STRtree, near: cKDTree |
         in_front &= np.minimum(a.imag, b.imag) <= _STEPS_ACROSS
         owner, a, b = owner[in_front], a[in_front], b[in_front]
         step = lengths(todo)
-        across = np.where(step > _FINE_STEP_M, _STEPS_ACROSS, 1)
-        if near is not None:
-            to_focus = near.query(todo[:, 0], distance_upper_bound=_FOCUS_STEPS * step.max() + 1)[0]
-            across[to_focus > _FOCUS_STEPS * step] = _COARSE_STEPS_ACROSS
+        across = np.where(step > _FINE_STEP_M, steps_across(todo[:, 0], step), 1)
         narrow = np.zeros(len(todo), bool)
         narrow[owner[_crosses_probe(a, b, across[owner])]] = True
         narrow &= step > _SHORTEST_STEP_M
@@ -75,7 +97,7 @@ def _complex(xy: Floats) -> NDArray[np.complex128]:
     return np.ascontiguousarray(xy).view(np.complex128)[..., 0]
 
 
-def _crosses_probe(a: NDArray[np.complex128], b: NDArray[np.complex128], depth: Ints) -> Bools:
+def _crosses_probe(a: NDArray[np.complex128], b: NDArray[np.complex128], depth: Floats) -> Bools:
     """Which segments meet the probe of a step from 0 to 1: those that no side of either parts."""
     ax, ay, bx, by = a.real - 0.5, a.imag - _PROBE_GAP, b.real - 0.5, b.imag - _PROBE_GAP
     height = depth - _PROBE_GAP
@@ -144,7 +166,7 @@ def triangulate(xy: Floats) -> tuple[Floats, Ints, Ints]:
     mesh = pythoncdt.Triangulation(
         pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
-    mesh.insert_vertices(points)
+    mesh.insert_vertices(points)  # type: ignore[call-overload, unused-ignore]
     mesh.erase_super_triangle()
     triangles = mesh.triangles_array()
     neighbours = triangles["neighbors"][:, [1, 2, 0]].astype(np.intp)

@@ -11,7 +11,7 @@ from habsuit.channel.contour import find_zeros
 from habsuit.channel.shortest_paths import funnels_from_mouth
 from habsuit.channel.tributary import Outline
 from habsuit.planar import TOUCH_M, cross, difference, norm, parts_of, segments_of, union
-from habsuit.units import Floats, Geometry, Ints
+from habsuit.units import Bools, Floats, Geometries, Geometry, Ints
 
 
 class WaterDistance:
@@ -22,10 +22,7 @@ class WaterDistance:
     """
 
     def __init__(self, outline: Outline) -> None:
-        triangles = parts_of(shapely.constrained_delaunay_triangles(outline.water), 2)
-        corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
-        clockwise = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) < 0
-        corners[clockwise] = corners[clockwise, ::-1]
+        triangles, corners = triangles_of(outline.water)
         unique, vertex = np.unique(corners[..., 0] + 1j * corners[..., 1], return_inverse=True)
         self._triangles, self._corners = triangles, corners
         self._vertices, self._numbers = unique, vertex.reshape(-1, 3)
@@ -56,14 +53,14 @@ class WaterDistance:
 
     def scatter(self, count: int) -> tuple[Floats, Floats]:
         """Points spread evenly over the water, and their distances."""
-        total = np.cumsum(shapely.area(self._triangles))
-        number = np.arange(count) + 0.5
-        triangle = np.searchsorted(total, number / count * total[-1])
-        shares = number[:, None] * [0.7548776662, 0.5698402910] % 1  # a low-discrepancy sequence
-        shares = np.where(shares.sum(axis=1, keepdims=True) > 1, 1 - shares, shares)
-        a, b, c = self._corners[triangle].transpose(1, 0, 2)
-        xy = a + shares[:, :1] * (b - a) + shares[:, 1:] * (c - a)
+        xy, triangle = scattered(self._corners, count)
         return xy, self._within(triangle, xy)
+
+    def may_exceed(self, xy: Floats, distance_m: float) -> Bools:
+        """A quick sieve: the points that it drops are no farther than this from the mouth."""
+        far = self._corners[self._corner_range[1] >= distance_m].reshape(-1, 2)
+        low, high = far.min(axis=0, initial=np.inf), far.max(axis=0, initial=-np.inf)
+        return ((xy >= low - TOUCH_M) & (xy <= high + TOUCH_M)).all(axis=1)
 
     @cached_property
     def length_m(self) -> float:
@@ -141,6 +138,26 @@ class WaterDistance:
             distance[todo] = np.fmin(distance[todo], by_this)
             funnel = funnel + 1
         return distance
+
+
+def triangles_of(water: Geometry) -> tuple[Geometries, Floats]:
+    """The triangles that fill some water, and their corners, anticlockwise."""
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(water))
+    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+    clockwise = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) < 0
+    corners[clockwise] = corners[clockwise, ::-1]
+    return triangles, corners
+
+
+def scattered(corners: Floats, count: int) -> tuple[Floats, Ints]:
+    """Points spread evenly over some triangles, and the triangle of each."""
+    total = np.cumsum(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+    number = np.arange(count) + 0.5
+    triangle = np.searchsorted(total, number / count * total[-1])
+    shares = number[:, None] * [0.7548776662, 0.5698402910] % 1  # a low-discrepancy sequence
+    shares = np.where(shares.sum(axis=1, keepdims=True) > 1, 1 - shares, shares)
+    a, b, c = corners[triangle].transpose(1, 0, 2)
+    return a + shares[:, :1] * (b - a) + shares[:, 1:] * (c - a), triangle
 
 
 def _rims(corners: Floats, steps: int) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 import shapely
@@ -12,10 +12,10 @@ from habsuit.channel.indices import Channel
 from habsuit.channel.least_sizes import LeastSizes, least_variants
 from habsuit.habitat.criteria import THRESHOLDS, Criteria, variants
 from habsuit.habitat.suitability import Habitat, reach_habitat, revised_habitat, suitable_within_ha
+from habsuit.planar import intersection, union
 from habsuit.units import Bools, Floats, Geometry, hectares
 
 COLUMNS = "suitable_ha", "surveyed_suitable_ha", "surveyed_creek_suitable_ha"
-_POINTS = 5_000, 20_000  # by the length of shore. Either finds a change to about 0.1% of the water
 
 
 class Trials:
@@ -31,6 +31,7 @@ class Trials:
     ) -> None:
         self._channel, self._vegetation, self._habitat = channel, vegetation, habitat
         self._criteria, self._surveyed = criteria, surveyed or 1.0
+        self._unmoved: dict[str, Geometry] = {}
 
     def __iter__(self) -> Iterator[tuple[str, float, Callable[[], Floats]]]:
         """Each setting, the value to try, and a function that tries it."""
@@ -42,43 +43,34 @@ class Trials:
 
     def _with_threshold(self, name: str, criteria: Criteria) -> Floats:
         whole = revised_habitat(self._channel, self._vegetation, self._habitat, name, criteria)
-        return _hectares(whole, reach_habitat(self._channel, whole, self._surveyed, criteria))
+        reach = reach_habitat(self._channel, whole, self._surveyed, criteria)
+        return self._hectares(whole, reach, name)
 
     def _with_least(self, least: LeastSizes) -> Floats:
-        """Least sizes move the nearshore band in few places, so that change is counted at points.
-
-        Tracing the whole band again for each would take longer than all the rest.
-        """
         channel, other, whole = self._channel, self._channel.with_least(least), self._habitat
         if other.along is not channel.along or other.boatable_length_m != channel.boatable_length_m:
             whole = revised_habitat(other, self._vegetation, whole, "upstream", self._criteria)
         reach = reach_habitat(other, whole, self._surveyed, self._criteria)
-        if other.across is channel.across or self._criteria.nearshore_below in (0, 1):
-            return _hectares(whole, reach)
-        gain = self._is_nearshore(other).astype(float) - self._nearshore_as_set
-        xy, gain = self._points[gain != 0], gain[gain != 0]
+        if self._criteria.nearshore_below in (0, 1):
+            return self._hectares(whole, reach, "upstream")
+        xy, gain_ha = channel.nearshore_change(other, self._criteria.nearshore_below)
         in_whole = _hangs_on_nearshore(whole, xy)
         within = in_whole & shapely.contains_xy(reach.water, *xy.T)
-        points = np.array([in_whole, _hangs_on_nearshore(reach, xy), within]) @ gain
-        return _hectares(whole, reach) + points * hectares(whole.water) / len(self._points)
+        gained_ha = np.array([in_whole, _hangs_on_nearshore(reach, xy), within]) @ gain_ha
+        return self._hectares(whole, reach, "upstream") + gained_ha
 
-    @cached_property
-    def _points(self) -> Floats:
-        count = int(np.clip(len(self._channel.banks.shore.segments), *_POINTS))
-        return self._channel.along.scatter(count)[0]
-
-    @cached_property
-    def _nearshore_as_set(self) -> Bools:
-        return self._is_nearshore(self._channel)
-
-    def _is_nearshore(self, channel: Channel) -> Bools:
-        to_shore, to_centre = channel.across.distances_m(self._points, exact=False)
-        return to_shore < self._criteria.nearshore_below * (to_shore + to_centre)
-
-
-def _hectares(whole: Habitat, reach: Habitat) -> Floats:
-    within_ha = suitable_within_ha(whole, reach)
-    return np.array([hectares(whole.suitable), hectares(reach.suitable), within_ha])
+    def _hectares(self, whole: Habitat, reach: Habitat, moved: str) -> Floats:
+        """Unless a reach needs the polygons, the area is ``|A| + |B| − |A ∩ B|``: ``A`` is the
+        criterion that moved, and ``B`` the union of the others, which is found once."""
+        if reach is not whole or whole is self._habitat:
+            within_ha = suitable_within_ha(whole, reach)
+            return np.array([hectares(whole.suitable), hectares(reach.suitable), within_ha])
+        if moved not in self._unmoved:
+            others = [area for name, area in self._habitat.by_criterion.items() if name != moved]
+            self._unmoved[moved] = union(others)
+        area, rest = whole.by_criterion[moved], self._unmoved[moved]
+        both_ha = hectares(area) + hectares(rest) - hectares(intersection(area, rest))
+        return np.full(len(COLUMNS), both_ha)
 
 
 def _hangs_on_nearshore(habitat: Habitat, xy: Floats) -> Bools:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import shapely
 
@@ -32,7 +33,10 @@ class Habitat:
     length_m: float
     by_criterion: dict[str, Geometry]
     excluded: dict[str, Geometry]
-    suitable: Geometry
+
+    @cached_property
+    def suitable(self) -> Geometry:
+        return union(list(self.by_criterion.values()))
 
     @classmethod
     def of(
@@ -44,8 +48,7 @@ class Habitat:
     ) -> Habitat:
         for area in excluded.values():
             by_criterion = {name: difference(met, area) for name, met in by_criterion.items()}
-        suitable = union(list(by_criterion.values()))
-        return cls(water, length_m, by_criterion, excluded, suitable)
+        return cls(water, length_m, by_criterion, excluded)
 
     def figures(self) -> dict[str, float]:
         areas = self.by_criterion | self.excluded
@@ -94,7 +97,7 @@ def _criterion_area(
         return _upper_part(channel, None, criteria)
     if criteria.nearshore_below in (0, 1):
         return channel.outline.water if criteria.nearshore_below else shapely.MultiPolygon()
-    return channel.across.nearshore(criteria.nearshore_below)
+    return channel.nearshore(criteria.nearshore_below)
 
 
 def reach_habitat(

@@ -18,11 +18,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pythoncdt
 import rasterio
 import scipy
 import shapely
 
 import habsuit
+from habsuit.channel.parted_channel import PartTask, Traced
 from habsuit.outputs.files.locks import discard, move
 from habsuit.outputs.files.single_file import scratch_file
 from habsuit.study.task import Mapped, Task
@@ -45,7 +47,9 @@ def code_digest() -> str:
     )
     files = [file for pattern in patterns for file in sorted(package.glob(pattern))]
     versions = np.__version__, scipy.__version__, shapely.geos_version, rasterio.__gdal_version__
-    text = repr([versions, *(file.read_text(encoding="utf-8") for file in files)])
+    text = repr(
+        [versions, pythoncdt.__version__, *(file.read_text(encoding="utf-8") for file in files)]
+    )
     return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -98,6 +102,28 @@ class Cache:
                     if "geometry" in row:
                         archive.writestr(f"{name}/{number}", row["geometry"].wkb)
             archive.writestr("habitat.tif", mapped.geotiff)
+
+    def load_part(self, task: PartTask) -> Traced | None:
+        found: dict[str, Any] = {}
+        with suppress(*_DAMAGE, TypeError), zipfile.ZipFile(self.entry(task)) as archive:
+            for file in map(Path, archive.namelist()):
+                data = archive.read(file.name)
+                found[file.stem] = (
+                    shapely.get_parts(shapely.from_wkb(data))
+                    if file.suffix == ".wkb"
+                    else np.load(io.BytesIO(data), allow_pickle=False)
+                )
+            return Traced(**found)
+        return None
+
+    def store_part(self, task: PartTask, traced: Traced) -> None:
+        with self._writing(task) as archive:
+            for name, values in vars(traced).items():
+                if values.dtype == object:
+                    archive.writestr(f"{name}.wkb", shapely.GeometryCollection(list(values)).wkb)
+                else:
+                    with archive.open(f"{name}.npy", "w") as stream:
+                        np.save(stream, values)
 
     def array(self, inputs: object, compute: Callable[[], Floats]) -> Floats:
         """Numbers that depend on nothing but these inputs."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures.process import BrokenProcessPool
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 import geopandas as gpd
@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from habsuit.channel.parted_channel import trace_part
 from habsuit.errors import InputError, Note, Notes
 from habsuit.habitat.criteria import Criteria
 from habsuit.habitat.suitability import Overlay
@@ -106,7 +107,6 @@ def map_river(
 ) -> RiverHabitat:
     """Map each tributary that the cache lacks. One that fails does not stop the others."""
     rows: dict[str, Rows] = {}
-    failed: dict[str, Exception] = {}
 
     def keep(task: Task, mapped: Mapped) -> None:
         rows[task.tributary.name] = mapped.rows
@@ -118,9 +118,12 @@ def map_river(
     shore_m = sum(task.tributary.water.length * (1 + task.sensitivity) for task in todo)
     done = len(tasks) - len(todo)
     progress("Mapping tributaries", done, len(tasks))
+    ready, failed = _trace_parts(todo, workers, progress, cache)
+    done += len(failed)
     for task, outcome in workers.each(
-        map_tributary, todo, is_quick=shore_m < _WORTH_PROCESSES_M, fingerprint=code_digest
+        map_tributary, ready, is_quick=shore_m < _WORTH_PROCESSES_M, fingerprint=code_digest
     ):
+        task = replace(task, traced=())
         if isinstance(outcome, Exception):
             failed[task.tributary.name] = outcome
         elif cache:
@@ -129,6 +132,7 @@ def map_river(
             keep(task, outcome)
         done += 1
         progress(f"Mapped {task.tributary.name}", done, len(tasks))
+    ready.clear()
     for task in tasks:
         if cache and task.tributary.name not in failed:
             keep(task, cache.load(task) or map_tributary(task))
@@ -136,6 +140,34 @@ def map_river(
     return _gather(
         [rows[name] for name in geography.names if name in rows], failed, geography, notes
     )
+
+
+def _trace_parts(
+    tasks: Sequence[Task], workers: Workers, progress: Progress, cache: Cache | None
+) -> tuple[list[Task], dict[str, Exception]]:
+    """The tasks with the parts of their large waters traced, and those of which a part failed."""
+    parts = {task.tributary.name: task.parts() for task in tasks}
+    every = [part for own in parts.values() for part in own]
+    traced = {id(part): found for part in every if cache and (found := cache.load_part(part))}
+    todo = [part for part in every if id(part) not in traced]
+    todo.sort(key=lambda one: -one.part.surroundings.water.length)
+    failed: dict[str, Exception] = {}
+    outcomes = workers.each(trace_part, todo, fingerprint=code_digest)
+    for done, (part, outcome) in enumerate(outcomes, len(traced) + 1):
+        name = part.part.surroundings.name
+        if isinstance(outcome, Exception):
+            failed[name] = outcome
+        else:
+            traced[id(part)] = outcome
+            if cache:
+                cache.store_part(part, outcome)
+        progress(f"Tracing {name} in parts", done, len(every))
+    ready = [
+        replace(task, traced=tuple((part, traced[id(part)]) for part in parts[task.tributary.name]))
+        for task in tasks
+        if task.tributary.name not in failed
+    ]
+    return ready, failed
 
 
 def why_failed(error: Exception) -> str:

@@ -12,11 +12,14 @@ from dataclasses import asdict, dataclass, field
 from math import nan
 from typing import Any, Literal, TypeAlias
 
-from habsuit.channel.indices import Channel
+from habsuit.channel.least_sizes import least_variants
+from habsuit.channel.parted_channel import PartedChannel, PartTask, Traced
+from habsuit.channel.parts import split
+from habsuit.channel.reuse import channel_of
 from habsuit.channel.set_aside import note_set_aside
 from habsuit.channel.tributary import Tributary
 from habsuit.errors import Notes
-from habsuit.habitat.criteria import Criteria
+from habsuit.habitat.criteria import Criteria, variants
 from habsuit.habitat.profile import habitat_profile
 from habsuit.habitat.sensitivity import COLUMNS, Trials
 from habsuit.habitat.suitability import (
@@ -50,6 +53,16 @@ class Task:
     overlays: tuple[Overlay, ...] = ()
     sensitivity: bool = False
     raster: RasterWanted | None = None
+    traced: tuple[tuple[PartTask, Traced], ...] = ()  # a large water's parts, once they are done
+
+    def parts(self) -> list[PartTask]:
+        """What of this task can be done apart: nothing, unless the water is large."""
+        trials = variants(self.criteria) if self.sensitivity else []
+        below = [one.nearshore_below for one in (self.criteria, *(moved for _, moved in trials))]
+        thresholds = tuple(one for one in dict.fromkeys(below) if 0 < one < 1)
+        sizes = least_variants(self.tributary.least) if self.sensitivity else []
+        least = tuple(moved for _, moved in sizes)
+        return [PartTask(part, thresholds, least) for part in split(self.tributary, least)]
 
 
 @dataclass
@@ -61,7 +74,8 @@ class Mapped:
 
 
 def map_tributary(task: Task) -> Mapped:
-    name, channel, vegetation = task.tributary.name, Channel(task.tributary), dissolve(task.beds)
+    whole, name, vegetation = task.tributary, task.tributary.name, dissolve(task.beds)
+    channel = PartedChannel(whole, task.traced) if task.traced else channel_of(whole)
     habitat = tributary_habitat(channel, vegetation, task.criteria, task.overlays)
     mapped, notes = Mapped(), Notes()
 
@@ -77,7 +91,7 @@ def map_tributary(task: Task) -> Mapped:
     }
     add("tributaries", **habitat.figures(), **extras, geometry=habitat.water)
     add("mouths", width_m=task.tributary.mouth.length, geometry=task.tributary.mouth)
-    add("centrelines", geometry=channel.across.centreline)
+    add("centrelines", geometry=channel.centreline)
     add("suitable", area_ha=hectares(habitat.suitable), geometry=habitat.suitable)
     for effect, areas in (("add", habitat.by_criterion), ("exclude", habitat.excluded)):
         for label, area in areas.items():

@@ -33,7 +33,8 @@ def test_potomac(shared, cli, tmp_path):
     waters, lines = (
         gpd.read_file(tmp_path / "habitat.gpkg", layer=n) for n in ("tributaries", "centrelines")
     )
-    assert lines.within(waters.buffer(0.05)).all()
+    # A line may cross a strip of land that is too thin to count as shore: 3 m wide at most.
+    assert lines.within(waters.buffer(1.5).buffer(-1.45)).all()
     assert (lines.buffer(0.01).geom_type == "Polygon").all()
 
 
