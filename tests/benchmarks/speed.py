@@ -1,11 +1,13 @@
-"""Time and memory of whole runs: python -m tests.benchmarks.speed [grass potomac tampa scaling]
+"""Time and memory of whole runs, each in turn with a baseline.
 
-Needs ../shared/data, and GRASS GIS for the baseline. Memory is the peak of the resident memory of
-the command and its workers together.
+python -m tests.benchmarks.speed BASELINE [delta tampa potomac scaling creeks]
+
+BASELINE is a checkout of an earlier habsuit. Needs ../shared/data, and GRASS GIS for the Potomac.
+Times are wall clock. Memory is the peak resident size of the largest process.
 """
 
+import os
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -17,9 +19,25 @@ import pandas as pd
 import psutil
 import shapely
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
+from tests.shapes import reservoir
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT.parent / "shared" / "data"
 POTOMAC = [DATA / "potomac/river.gpkg", "--mouths", DATA / "potomac/mouths.gpkg"]
-HABSUIT = [sys.executable, "-m", "habsuit"]
+DELTA = [DATA / "delta/hydro_delta_marsh.shp", "--mouths", DATA / "delta/mouth.geojson"]
+RUNS = 3
+
+TAMPA = """
+format_version = 1
+[inputs]
+water = '{0}/water.gpkg'
+mouths = '{0}/mouth.gpkg'
+sav = '{0}/seagrass.shp'
+[inputs.sites]
+path = '{0}/catches.csv'
+join = {{ path = '{0}/stations.csv', on = "Reference" }}
+columns = {{ count = "Red Drum" }}
+"""
 
 # Per creek: the distance to shore, the cost from the mouth, a threshold and its area.
 GRASS = """
@@ -38,14 +56,17 @@ done <"$2"
 """
 
 
-def measure(label, command):
-    started, peak = time.perf_counter(), 0
-    with tempfile.TemporaryFile() as log:
-        process = psutil.Popen(list(map(str, command)), stdout=log, stderr=log)
+def measure(command, code=ROOT):
+    """Seconds and megabytes of a command, run beside a checkout and into a new folder."""
+    with tempfile.TemporaryDirectory() as out, tempfile.TemporaryFile() as log:
+        words = [str(word).replace("{out}", f"{out}/results") for word in command]
+        setting = os.environ | {"PYTHONPATH": str(code)}
+        started, peak = time.perf_counter(), 0
+        process = psutil.Popen(words, stdout=log, stderr=log, cwd=code, env=setting)
         while process.poll() is None:
             try:
                 family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(one.memory_info().rss for one in family))
+                peak = max(peak, *(one.memory_info().rss for one in family))
                 process.wait(0.1)
             except (psutil.NoSuchProcess, psutil.TimeoutExpired):
                 pass
@@ -53,17 +74,46 @@ def measure(label, command):
         log.seek(0)
         if process.returncode:
             sys.exit(log.read().decode())
-    print(f"{label}: {seconds:.1f} s, {peak / 1e6:,.0f} MB", flush=True)
-    return seconds
+    return seconds, peak / 1e6
 
 
-def habitat(label, arguments, out):
-    return measure(label, [*HABSUIT, "habitat", *arguments, "--no-report", "--out", out])
+def alternate(title, runs):
+    """Take each (command, checkout) in turn, and compare their medians with the first's."""
+    found = {label: [] for label in runs}
+    for _ in range(RUNS):
+        for label, run in runs.items():
+            found[label].append(measure(*run))
+            print("  {}, {}: {:.1f} s, {:,.0f} MB".format(title, label, *found[label][-1]))
+    medians = {label: np.median(values, axis=0) for label, values in found.items()}
+    first_s, first_mb = next(iter(medians.values()))
+    for label, (seconds, mb) in medians.items():
+        print(
+            f"{title}, {label}, median: {seconds:.1f} s ({seconds / first_s:.2f} times the first), "
+            f"{mb:,.0f} MB ({mb / first_mb:.2f} times)"
+        )
+
+
+def habsuit(*arguments):
+    return [sys.executable, "-m", "habsuit", *arguments, "--out", "{out}"]
+
+
+def habitat(arguments):
+    return habsuit("habitat", *arguments, "--no-report")
+
+
+def delta(folder, baseline):
+    alternate("Delta", {"now": [habitat(DELTA)], "baseline": [habitat(DELTA), baseline]})
+
+
+def tampa(folder, baseline):
+    (folder / "tampa.toml").write_text(TAMPA.format((DATA / "tampa").as_posix()))
+    study = habsuit("run", folder / "tampa.toml")
+    alternate("Tampa study", {"now": [study], "baseline": [study, baseline]})
 
 
 def grass(folder):
     if not shutil.which("grass"):
-        sys.exit("The baseline needs GRASS GIS (Debian: grass-core).")
+        sys.exit("The Potomac's baseline needs GRASS GIS (Debian: grass-core).")
     creeks, mouths = (gpd.read_file(DATA / f"potomac/{n}.gpkg") for n in ("tributaries", "mouths"))
     with (folder / "names").open("w") as names:
         for name, creek, mouth in zip(
@@ -78,32 +128,27 @@ def grass(folder):
             )
     (folder / "baseline.sh").write_text(GRASS)
     script = ["bash", folder / "baseline.sh", DATA / "potomac", folder / "names"]
-    theirs = measure("GRASS GIS", ["grass", "--tmp-location", "EPSG:26918", "--exec", *script])
-    ours = np.median([habitat("habsuit", POTOMAC, folder / f"out{run}") for run in range(3)])
-    print(f"habsuit is {theirs / ours:.1f} times as fast")
+    return ["grass", "--tmp-location", "EPSG:26918", "--exec", *script]
 
 
-def potomac(folder):
-    times = []
-    for _ in range(9):
-        started = time.perf_counter()
-        subprocess.run([*HABSUIT, "--help"], check=True, capture_output=True)
-        times.append(time.perf_counter() - started)
-    print(f"--help: {np.median(times):.2f} s")
-    habitat("Potomac", [*POTOMAC, "--density", 3], folder / "out")
-    habitat("Potomac again, new density", [*POTOMAC, "--density", 4], folder / "out")
-    habitat("Potomac, one process", [*POTOMAC, "--jobs", 1], folder / "one")
-    measure(
-        "Potomac with reports",
-        [*HABSUIT, "habitat", *POTOMAC, "--density", 3, "--out", folder / "r"],
-    )
-    measure("Demo", [*HABSUIT, "demo", "--out", folder / "demo"])
+def potomac(folder, baseline):
+    plain, reports = habitat(POTOMAC), habsuit("habitat", *POTOMAC, "--density", 3)
+    alternate("Potomac", {"now": [plain], "baseline": [plain, baseline], "GRASS": [grass(folder)]})
+    alternate("Potomac with reports", {"now": [reports], "baseline": [reports, baseline]})
 
 
-def tampa(folder):
-    files = DATA / "tampa"
-    layers = files / "water.gpkg", "--mouths", files / "mouth.gpkg", "--sav", files / "seagrass.shp"
-    habitat("Old Tampa Bay", layers, folder / "out")
+def scaling(folder, baseline):
+    """One simulated reservoir, and then one ten times as long with the same arms."""
+    runs = {}
+    for arms in (60, 600):
+        water, mouth = reservoir(arms)
+        for name, shape in (("water", water), ("mouth", mouth)):
+            shape = shapely.transform(shape, lambda xy: xy + np.array([400_000, 4_000_000]))
+            layer = gpd.GeoDataFrame({"name": ["Reservoir"]}, geometry=[shape], crs=26918)
+            layer.to_file(folder / f"{name}{arms}.gpkg")
+        layers = folder / f"water{arms}.gpkg", "--mouths", folder / f"mouth{arms}.gpkg"
+        runs[f"{water.length / 1000:,.0f} km of shore"] = [habitat(layers)]
+    alternate("Reservoir", runs)
 
 
 def roughened(outline, mouth, rng):
@@ -116,11 +161,11 @@ def roughened(outline, mouth, rng):
     return shapely.make_valid(shapely.Polygon(xy), method="structure")
 
 
-def scaling(folder):
-    river, creeks, mouths = (
+def creeks(folder, baseline):
+    """Ten times the creeks, and ten times the vertices."""
+    river, outlines, mouths = (
         gpd.read_file(DATA / f"potomac/{name}.gpkg") for name in ("river", "tributaries", "mouths")
     )
-    base = habitat("22 creeks", POTOMAC, folder / "base")
     for name, layer in (("rivers", river), ("mouths", mouths)):
         copies = [
             layer.assign(name=layer["name"] + f" {n}", geometry=layer.translate(0, 120_000 * n))
@@ -128,17 +173,18 @@ def scaling(folder):
         ]
         pd.concat(copies, ignore_index=True).to_file(folder / f"{name}.gpkg")
     many = [folder / "rivers.gpkg", "--mouths", folder / "mouths.gpkg"]
-    print(f"  {habitat('220 creeks', many, folder / 'many') / base:.1f} times the time")
 
     rng = np.random.default_rng(1)
-    pairs = zip(creeks.geometry, mouths.geometry, strict=True)
-    creeks.assign(geometry=[roughened(*pair, rng) for pair in pairs]).to_file(folder / "rough.gpkg")
+    pairs = zip(outlines.geometry, mouths.geometry, strict=True)
+    outlines.assign(geometry=[roughened(*one, rng) for one in pairs]).to_file(folder / "rough.gpkg")
     rough = [folder / "rough.gpkg", *POTOMAC[1:]]
-    print(f"  {habitat('10 × the vertices', rough, folder / 'rough') / base:.1f} times the time")
+    runs = {"22": POTOMAC, "220": many, "22 with ten times the vertices": rough}
+    alternate("Creeks", {label: [habitat(layers)] for label, layers in runs.items()})
 
 
 if __name__ == "__main__":
-    benchmarks = {benchmark.__name__: benchmark for benchmark in (grass, potomac, tampa, scaling)}
-    for wanted in sys.argv[1:] or benchmarks:
+    sys.stdout.reconfigure(line_buffering=True)
+    benchmarks = {one.__name__: one for one in (delta, tampa, potomac, scaling, creeks)}
+    for wanted in sys.argv[2:] or benchmarks:
         with tempfile.TemporaryDirectory() as scratch:
-            benchmarks[wanted](Path(scratch))
+            benchmarks[wanted](Path(scratch), Path(sys.argv[1]).resolve())
