@@ -146,12 +146,16 @@ def _trace_parts(
     tasks: Sequence[Task], workers: Workers, progress: Progress, cache: Cache | None
 ) -> tuple[list[Task], dict[str, Exception]]:
     """The tasks with the parts of their large waters traced, and those of which a part failed."""
-    parts = {task.tributary.name: task.parts() for task in tasks}
+    parts, failed = {}, {}
+    for task, found in Workers(1).each(Task.parts, tasks):
+        if isinstance(found, Exception):
+            failed[task.tributary.name] = found
+        else:
+            parts[task.tributary.name] = found
     every = [part for own in parts.values() for part in own]
-    traced = {id(part): found for part in every if cache and (found := cache.load_part(part))}
+    traced = {id(part): kept for part in every if cache and (kept := cache.load_part(part))}
     todo = [part for part in every if id(part) not in traced]
     todo.sort(key=lambda one: -one.part.surroundings.water.length)
-    failed: dict[str, Exception] = {}
     outcomes = workers.each(trace_part, todo, fingerprint=code_digest)
     for done, (part, outcome) in enumerate(outcomes, len(traced) + 1):
         name = part.part.surroundings.name
