@@ -95,10 +95,23 @@ _CONCERNS = (
         "fish",
     ),
     Concern(
+        71,
+        "Many fish may have died in {where}. If they did, there are fewer than is shown for "
+        "that year.",
+        "possible_die_off",
+        "fish",
+    ),
+    Concern(
         70,
         "Tagged fish in {where} move about a good deal. If they also leave the surveyed water, the "
         "count takes in fish from elsewhere and is too high.",
         "fish_range_widely recaptured_soon fish_change_streams",
+        "fish",
+    ),
+    Concern(
+        69,
+        "The last count in {where} is older than those elsewhere, and numbers may have changed.",
+        "estimate_of_earlier_year",
         "fish",
     ),
     Concern(
@@ -167,6 +180,12 @@ _CONCERNS = (
         46,
         "Some fish had no length, so young ones may have been counted as adults.",
         "no_lengths missing_lengths",
+    ),
+    Concern(
+        45,
+        "Some surveys of {where} recorded no tags, and were left out of the count.",
+        "tags_unread",
+        "fish",
     ),
     Concern(
         44,
