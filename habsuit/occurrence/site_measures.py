@@ -68,7 +68,7 @@ class SiteMeasurer:
         """Every attribute of sites but their depth."""
         settings, sites = self.survey.settings, self.position(xy)
         if self.survey.predictors.sav:
-            share, distance_m = cover(self._beds, xy, settings.site_radius_m)
+            share, distance_m = cover(np.array([self.vegetation]), xy, settings.site_radius_m)
             sites = sites.assign(sav_cover=share, distance_to_sav_m=distance_m)
             sites["sav_rank"] = sav_rank(sites["sav_cover"])
             sites["near_sav"] = distance_m <= settings.near_sav_m
