@@ -82,12 +82,42 @@ def capture_periods(
     columns: Mapping[str, str] | None = None,
     ignore: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """Count periods for `chapman` from a log of ``stream``, ``date``, ``tag`` and ``length_mm``.
+    """Count marked, caught and recaptured fish for `chapman`, from a log of tags.
 
-    ``harvest`` lists the ``date`` and ``tag`` of fish that anglers took. ``species`` must be in
-    the log, and must be given if it holds several.
-    ``columns`` gives your own heading for a column, as in ``{"tag": "Floy no."}``, and ``ignore``
-    lists headings that are neither read nor asked about.
+    Parameters
+    ----------
+    captures : path or DataFrame
+        A row for each fish caught, with ``stream``, ``date``, ``tag`` and ``length_mm``.
+    harvest : path or DataFrame, optional
+        The ``date`` and ``tag`` of fish that anglers took.
+    species : str, optional
+        The species to count, as the table has it. Needed if it holds several.
+    window_days : (int, int), default (7, 14)
+        A survey this many days after tagging is its recapture survey.
+    adult_length_mm : float, default 300
+        Shorter fish are left out.
+    columns : mapping, optional
+        Your own heading for a column, as in ``{"date": "Day fished"}``.
+    ignore : sequence of str, optional
+        Headings that are neither read nor asked about.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each survey that followed tagging within the window, with its ``stream``,
+        ``marked``, ``caught``, ``recaptured`` and ``harvested``.
+
+    References
+    ----------
+    Love JW, Newhard JJ, Greenfield B. 2015. Journal of Fish and Wildlife Management 6:145–157.
+
+    Examples
+    --------
+    >>> days = ["2024-05-13"] * 3 + ["2024-05-23"] * 2
+    >>> log = pd.DataFrame({"date": days, "tag": ["A1", "A2", "A3", "A1", "A4"]})
+    >>> periods = capture_periods(log.assign(stream="Mill Creek", length_mm=500))
+    >>> periods[["marked", "caught", "recaptured"]].values.tolist()
+    [[3, 2, 1]]
     """
     notes, window = call_notes(), AbundanceSettings(window_days=window_days).window_days
     log = counts.read_log(
@@ -126,12 +156,42 @@ def chapman(
     columns: Mapping[str, str] | None = None,
     ignore: Sequence[str] = (),
 ) -> ChapmanResult:
-    """Estimate each stream's fish from ``stream``, ``marked``, ``caught`` and ``recaptured``.
+    """Estimate each stream's fish from counts of marked, caught and recaptured fish.
 
-    An optional ``harvested`` column is taken off the marks. Set ``recapture_periods_only`` if
-    periods with no recapture were left out of the table. ``species``, ``columns`` and ``ignore``
-    are as in `capture_periods`.
+    Each period gives N = (M+1)(C+1)/(R+1), as in the paper. The ``pooled`` estimate uses all
+    periods at once and has a 95% interval. It assumes a steady number of fish.
 
+    Parameters
+    ----------
+    periods : path or DataFrame
+        A row for each period, with ``stream``, ``marked``, ``caught`` and ``recaptured``. An
+        optional ``harvested`` is taken off the marks.
+    form : {"paper", "textbook"}, default "paper"
+        "textbook" subtracts 1 from each period's estimate.
+    percentile : float, default 90
+        The percentile of a stream's estimates that the paper's method uses. 50 is their mean.
+    recapture_periods_only : bool, default False
+        Set this if periods with no recapture were left out of the table.
+    by_year : bool, default False
+        Pool each ``year`` apart, and use each stream's latest.
+    species : str, optional
+        The species to count, as the table has it. Needed if it holds several.
+    columns : mapping, optional
+        Your own heading for a column, as in ``{"date": "Day fished"}``.
+    ignore : sequence of str, optional
+        Headings that are neither read nor asked about.
+
+    Returns
+    -------
+    ChapmanResult
+        The tables ``periods``, ``streams`` and ``years``. It can be passed to `population`.
+
+    References
+    ----------
+    Love JW, Newhard JJ, Greenfield B. 2015. Journal of Fish and Wildlife Management 6:145–157.
+
+    Examples
+    --------
     >>> import habsuit
     >>> table_4 = habsuit.sample_path("love2015_table4.csv")
     >>> print(chapman(table_4, recapture_periods_only=True).pooled["Nanjemoy Creek"])
@@ -158,11 +218,39 @@ def schnabel(
     columns: Mapping[str, str] | None = None,
     ignore: Sequence[str] = (),
 ) -> Estimate:
-    """Estimate one closed population from surveys in order, with ``caught`` and ``recaptured``.
+    """Estimate one closed population from surveys over which marks build up.
 
-    An optional ``released`` counts the marked fish returned. ``method`` is "schnabel",
-    "schnabel_chapman" or "schumacher" (Schumacher–Eschmeyer). ``stream`` names the estimate, and
-    chooses among the table's streams. The other options are as in `capture_periods`.
+    Parameters
+    ----------
+    surveys : path or DataFrame
+        A row for each survey, in order, with ``caught`` and ``recaptured``. An optional
+        ``released`` counts the marked fish put back.
+    method : {"schnabel_chapman", "schnabel", "schumacher"}, default "schnabel_chapman"
+        "schnabel_chapman" adds 1 to the recaptures, against bias. "schumacher" is the regression of
+        Schumacher and Eschmeyer.
+    stream : str, optional
+        Names the estimate, and chooses among the table's streams.
+    species : str, optional
+        The species to count, as the table has it. Needed if it holds several.
+    columns : mapping, optional
+        Your own heading for a column, as in ``{"date": "Day fished"}``.
+    ignore : sequence of str, optional
+        Headings that are neither read nor asked about.
+
+    Returns
+    -------
+    Estimate
+        The number of fish, with a 95% t interval on 1/N.
+
+    References
+    ----------
+    The formulas are in `habsuit.abundance.census`.
+
+    Examples
+    --------
+    >>> surveys = pd.DataFrame({"caught": [50, 50, 50], "recaptured": [0, 10, 18]})
+    >>> round(schnabel(surveys, method="schnabel").n)  # (50 × 50 + 50 × 90) / 28
+    250
     """
     notes = call_notes()
     given = with_choices(surveys, columns, ignore)
@@ -187,6 +275,24 @@ def schnabel(
 def carle_strub(catches: Sequence[int], *, stream: str | None = None) -> Estimate:
     """Estimate a closed population from the catches of removal passes of equal effort.
 
+    Parameters
+    ----------
+    catches : sequence of int
+        The fish taken in each pass, in order.
+    stream : str, optional
+        The tributary that was fished, by which `population` finds its hectares.
+
+    Returns
+    -------
+    Estimate
+        The number of fish before the first pass, with a 95% profile interval.
+
+    References
+    ----------
+    Carle and Strub (1978). The formula is in `habsuit.abundance.depletion`.
+
+    Examples
+    --------
     >>> carle_strub([38, 26, 12]).n
     91.0
     """

@@ -62,10 +62,23 @@ class MarkrecapResult(Result):
         area_ha: float | None = None,
         per: Literal["suitable", "water"] | None = None,
     ) -> Estimate:
-        """The averaged N of a period (by default the last that is sound), to serve as a density.
+        """The averaged N of a period, to serve as a density in ``habsuit.population``.
 
-        It refers to a mapped ``stream``, or to ``area_ha`` hectares, which ``per`` must say are
-        suitable habitat or all water.
+        Parameters
+        ----------
+        period : str or int, optional
+            Its name. By default, the last period that is sound.
+        stream : str, optional
+            The mapped tributary that it refers to.
+        area_ha : float, optional
+            Or the hectares that it refers to.
+        per : {"suitable", "water"}, optional
+            What ``area_ha`` measures: suitable habitat or all water. Needed with it.
+
+        Returns
+        -------
+        Estimate
+            The number of fish, with its 95% interval.
         """
         name = None if period is None else str(period)
         return as_estimate(self._analysis, name, stream, area_ha, per)
@@ -155,15 +168,58 @@ def read_histories(
     columns: Mapping[str, str] | None = None,
     ignore: Sequence[str] = (),
 ) -> Histories:
-    """Read a MARK .inp file, a table of ``ch`` and ``freq``, or a log of ``date`` and ``tag``.
+    """Read encounter histories, or build them from a log of tags.
 
-    ``design`` is "closed", "cjs", "robust" or "barker-robust". ``groups`` and ``covariates`` name
-    the columns of an .inp file. ``occasions`` and the options after it are for a log. Its periods
-    follow the rhythm of its surveys, unless a gap of over ``period_gap_days`` is to begin each.
-    A ``species`` or ``stream`` that the table lacks is an error.
-    ``columns`` gives your own heading for a column, as in ``{"tag": "Floy no."}``, and ``ignore``
-    lists headings that are neither read nor asked about.
+    Parameters
+    ----------
+    source : path or DataFrame
+        A MARK .inp file, a table of ``ch`` and ``freq``, or a log of ``date`` and ``tag``.
+    design : {"closed", "cjs", "robust", "barker-robust"}
+        One period of several occasions; several periods of one; several of several; or that, with
+        recoveries and resightings between periods.
+    secondaries : sequence of int, optional
+        The number of occasions in each primary period.
+    intervals : sequence of float, optional
+        The time from each period to the next, in the unit that survival is to have.
+    periods : sequence of str or int, optional
+        The periods' names, such as years.
+    groups : sequence of str, optional
+        The names of an .inp file's columns of frequencies.
+    covariates : sequence of str, optional
+        The names of an .inp file's covariates.
+    period_covariates : mapping, optional
+        For each name, a value for every period, for use in formulas.
+    occasion_covariates : mapping, optional
+        For each name, a value for every occasion, such as its effort.
+    occasions : path or DataFrame, optional
+        For a log: the ``start``, and optionally the ``end`` and ``period``, of each occasion.
+    harvest : path or DataFrame, optional
+        For a log: the ``date`` and ``tag`` of fish that anglers reported.
+    stream : str, optional
+        The stream to use, of a table that has several.
+    min_length_mm : float, default 0
+        Shorter fish are left out.
+    period_gap_days : int, optional
+        For a log: a longer gap begins a new period. By default, periods follow the rhythm of its
+        surveys.
+    species : str, optional
+        The species to count, as the table has it. Needed if it holds several.
+    columns : mapping, optional
+        Your own heading for a column, as in ``{"date": "Day fished"}``.
+    ignore : sequence of str, optional
+        Headings that are neither read nor asked about.
 
+    Returns
+    -------
+    Histories
+        For `fit`.
+
+    References
+    ----------
+    Fabrizio MC, Tuckey TD, Latour RJ, White GC, Norris AJ. 2018. Estuaries and Coasts 41:827–840.
+
+    Examples
+    --------
     >>> read_histories(pd.DataFrame({"ch": ["110", "011"], "freq": [4, 3]}), design="closed")
     Histories of 7 fish on 3 occasions in 1 period (closed)
     """
@@ -195,11 +251,34 @@ def fit(
     c_hat_period: str | int | None = None,
     seed: int = 1,
 ) -> MarkrecapResult:
-    """Fit models, given by formulas or by name, then rank them and average over them.
+    """Fit models by maximum likelihood, then rank them and average over them.
 
-    ``c_hat="median"`` estimates overdispersion by simulating the model with most parameters, or
-    with ``c_hat_period`` the live captures of that period.
+    Parameters
+    ----------
+    histories : Histories
+        From `read_histories`.
+    models : Model, mapping of Model, str or sequence of str
+        Your own models, or the names of usual ones: "M0", "Mt", "Mb", "Mh", "Mth", "cjs", "robust",
+        "robust-M0", "barker-robust" or "barker-robust-M0".
+    c_hat : float or "median", default 1
+        Overdispersion, by which variances are multiplied. "median" estimates it by simulating the
+        model with most parameters.
+    c_hat_period : str or int, optional
+        Estimate it from the live captures of this period alone.
+    seed : int, default 1
+        The same seed gives the same random draws.
 
+    Returns
+    -------
+    MarkrecapResult
+        The ``models``, and their averaged ``abundance`` and ``parameters``, with 95% limits.
+
+    References
+    ----------
+    Fabrizio MC, Tuckey TD, Latour RJ, White GC, Norris AJ. 2018. Estuaries and Coasts 41:827–840.
+
+    Examples
+    --------
     >>> table = pd.DataFrame({"ch": ["10", "01", "11"], "freq": [80, 40, 20]})
     >>> print(fit(read_histories(table, design="closed"), "Mt").estimate())
     300 fish (95% interval 229–428), Huggins closed captures
@@ -247,7 +326,47 @@ def fit_file(
 ) -> MarkrecapResult:
     """Read histories as a model file lays them out, and fit its models.
 
-    The options are those of `read_histories`.
+    Parameters
+    ----------
+    histories : path or DataFrame
+        A MARK .inp file, a table of ``ch`` and ``freq``, or a log of ``date`` and ``tag``.
+    model_file : path
+        A TOML file of the design and the models, as docs/markrecap.md describes.
+    occasions : path or DataFrame, optional
+        For a log: the ``start``, and optionally the ``end`` and ``period``, of each occasion.
+    harvest : path or DataFrame, optional
+        For a log: the ``date`` and ``tag`` of fish that anglers reported.
+    stream : str, optional
+        The stream to use, of a table that has several.
+    min_length_mm : float, default 0
+        Shorter fish are left out.
+    seed : int, default 1
+        The same seed gives the same random draws.
+    species : str, optional
+        The species to count, as the table has it. Needed if it holds several.
+    columns : mapping, optional
+        Your own heading for a column, as in ``{"date": "Day fished"}``.
+    ignore : sequence of str, optional
+        Headings that are neither read nor asked about.
+
+    Returns
+    -------
+    MarkrecapResult
+        As from `fit`.
+
+    References
+    ----------
+    Fabrizio MC, Tuckey TD, Latour RJ, White GC, Norris AJ. 2018. Estuaries and Coasts 41:827–840.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> table = pd.DataFrame({"ch": ["10", "01", "11"], "freq": [80, 40, 20]})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     models = Path(folder, "models.toml")
+    ...     _ = models.write_text('design = "closed"\\nmodels.by_day.p = "occasion"')
+    ...     round(fit_file(table, models).estimate().n)
+    300
     """
     histories = with_choices(histories, columns, ignore)
     notes, options = call_notes(), _options(occasions, harvest, species, min_length_mm, stream)
@@ -326,10 +445,32 @@ def count_from_weight(
     fish_per_lb: float = weights.FISH_PER_LB,
     valid_lb: tuple[float, float] = weights.VALID_LB,
 ) -> float | Floats:
-    """The fish in a day's harvest from its weight, with a warning outside ``valid_lb``.
+    """Estimate the fish in a day's harvest from its weight, by a straight line.
 
-    The default line is that of Fabrizio et al. (2018) for blue catfish in the James River.
+    The default line is that for blue catfish in the James River.
 
+    Parameters
+    ----------
+    weight_lb : float or array
+        The day's harvest, in pounds.
+    intercept : float, default 64.889
+        The line's value at no weight, in fish.
+    fish_per_lb : float, default 1.223
+        Its slope.
+    valid_lb : (float, float), default (217.0, 1409.0)
+        The weights to which the line was fitted. Others give a warning.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The number of fish, in the shape of ``weight_lb``.
+
+    References
+    ----------
+    Fabrizio MC, Tuckey TD, Latour RJ, White GC, Norris AJ. 2018. Estuaries and Coasts 41:827–840.
+
+    Examples
+    --------
     >>> round(count_from_weight(500))
     676
     """

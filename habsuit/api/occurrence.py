@@ -87,8 +87,19 @@ class ProbitResult(Result):
     _fitted: ProbitModels = field(repr=False)
 
     def predict(self, places: Input) -> pd.DataFrame:
-        """The all-data model's ``probability`` for each row, and whether it is ``outside`` the
-        range that was surveyed. Both are missing where a predictor is."""
+        """Predict presence by the model of all data.
+
+        Parameters
+        ----------
+        places : path or DataFrame
+            A row for each place, with the model's predictors.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For each row, the ``probability`` and whether it is ``outside`` the range that was
+            surveyed. Both are missing where a predictor is.
+        """
         curve, notes = self._curve(), call_notes()
         table = read_places(places, self._fitted.predictors, notes)
         known = table.notna().all(axis=1).to_numpy()
@@ -172,17 +183,45 @@ def hot_spots(
 ) -> HotSpotResult:
     """Find where captures cluster, by Getis-Ord Gi* at a scale chosen from the data.
 
-    Fish are counted in cells, one a row unless there is a ``count`` column. Empty cells count
-    only inside a surveyed ``area``. Given a ``value`` column, the points themselves are tested,
-    and keep their index and CRS. Given ``water``, distances are measured through it.
-    ``species`` chooses among the rows, or among columns of one species each, and
-    ``min_length_mm`` leaves out shorter fish.
-    ``columns`` gives your own heading for a column, as in ``{"tag": "Floy no."}``, and ``ignore``
-    lists headings that are neither read nor asked about.
+    Parameters
+    ----------
+    points : path, GeoDataFrame or DataFrame
+        Positions of fish, one a row unless there is a ``count`` column. They are counted in cells.
+    value : str, optional
+        A column to test at the points themselves, which then keep their index and CRS.
+    area : path or GeoDataFrame, optional
+        Polygons of the water that was surveyed. Empty cells count only inside them.
+    water : path or GeoDataFrame, optional
+        Polygons through which distances are measured. By default they are straight.
+    settings : HotSpotSettings, optional
+        The cell size, band and test.
+    seed : int, default 1
+        The same seed gives the same random draws.
+    species : str, optional
+        Chooses among the rows, or among columns of one species each.
+    min_length_mm : float, default 0
+        Shorter fish are left out.
+    columns : mapping, optional
+        Your own heading for a column, as in ``{"date": "Day fished"}``.
+    ignore : sequence of str, optional
+        Headings that are neither read nor asked about.
 
-    >>> few = gpd.GeoDataFrame(geometry=gpd.points_from_xy([5e5, 5.1e5], [0, 0]), crs=32618)
-    >>> hot_spots(few).status
-    'too few captures'
+    Returns
+    -------
+    HotSpotResult
+        Its ``places`` have a ``bin`` of 1, 2 or 3 where hot at 90, 95 or 99% confidence. With too
+        few captures, its ``status`` says so.
+
+    References
+    ----------
+    Love JW, Newhard JJ, Greenfield B. 2015. Journal of Fish and Wildlife Management 6:145–157.
+
+    Examples
+    --------
+    >>> x, y = np.random.default_rng(1).uniform(0, 1000, (2, 200))
+    >>> fish = gpd.GeoDataFrame(geometry=gpd.points_from_xy(500_000 + x, y), crs=32618)
+    >>> hot_spots(fish).status, hot_spots(fish[:20]).status
+    ('analysed', 'too few captures')
     """
     notes, settings = call_notes(), settings or HotSpotSettings()
     call_progress()("Looking for hot spots", 0, 1)
@@ -213,12 +252,45 @@ def probit(
     columns: Mapping[str, str] | None = None,
     ignore: Sequence[str] = (),
 ) -> ProbitResult:
-    """Model ``present`` on ``upstream``, ``mid_channel``, their product and ``sav_cover``.
+    """Model the presence of fish on the two channel indices, their product and vegetation.
 
-    ``covariates`` name more columns of numbers, and ``categories`` columns of kinds, such as
-    gear. With a ``tributary`` column, and a ``season`` or ``date``, each also gets its own model.
-    ``seasons`` gives the months of each; the default is the northern hemisphere's.
-    ``species``, ``columns`` and ``ignore`` are as in `hot_spots`.
+    Parameters
+    ----------
+    sites : path or DataFrame
+        A row for each site, with ``present``, and the ``upstream``, ``mid_channel`` and
+        ``sav_cover`` that `channel_indices` gives. With a ``tributary`` column, and a ``season`` or
+        ``date``, each of those also gets its own model.
+    covariates : sequence of str, optional
+        More columns of numbers to use as predictors.
+    categories : sequence of str, optional
+        Columns of kinds to use as predictors, such as gear.
+    seasons : mapping, optional
+        The months of each season, as in ``{"wet": [12, 1, 2]}``. By default, the four of the
+        northern hemisphere.
+    species : str, optional
+        The species to count, as the table has it. Needed if it holds several.
+    columns : mapping, optional
+        Your own heading for a column, as in ``{"date": "Day fished"}``.
+    ignore : sequence of str, optional
+        Headings that are neither read nor asked about.
+
+    Returns
+    -------
+    ProbitResult
+        The ``models`` and their ``coefficients``. A positive coefficient means more fish.
+
+    References
+    ----------
+    Love JW, Newhard JJ, Greenfield B. 2015. Journal of Fish and Wildlife Management 6:145–157.
+
+    Examples
+    --------
+    >>> upstream, mid_channel, luck = np.random.default_rng(1).random((3, 300))
+    >>> sites = pd.DataFrame({"upstream": upstream, "mid_channel": mid_channel, "sav_cover": 0})
+    >>> fitted = probit(sites.assign(present=luck > mid_channel))  # fish keep to the banks
+    >>> bank, middle = fitted.predict(sites[:2].assign(mid_channel=[0.1, 0.9]))["probability"]
+    >>> bank > middle
+    True
     """
     for names in (covariates, categories):
         if isinstance(names, str):

@@ -60,7 +60,19 @@ class HabitatUseResult(Result):
     _results: Results = field(repr=False)
 
     def score(self, criteria: Criteria | Input) -> pd.DataFrame:
-        """The share of captures and of surveyed area that meet thresholds, or lie in polygons."""
+        """Score other criteria against the captures.
+
+        Parameters
+        ----------
+        criteria : Criteria, path or GeoDataFrame
+            Thresholds, or polygons of habitat.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The share of captures and the share of surveyed area that meet them. Good criteria take
+            in many captures on little area.
+        """
         if (use := self._found.use) is None:
             raise InputError(
                 "No capture lies in the surveyed area, so criteria cannot be scored.",
@@ -90,7 +102,18 @@ class HabitatUseResult(Result):
         return gpd.GeoDataFrame(pd.concat(parts, ignore_index=True), crs=self.sites.crs)
 
     def plot(self, figure: str = "hot_spots") -> Figure:
-        """The figure ``"hot_spots"``, ``"sav_odds"`` or ``"response_surface"``."""
+        """Draw one of the report's figures.
+
+        Parameters
+        ----------
+        figure : {"hot_spots", "sav_odds", "response_surface"}, default "hot_spots"
+            Which figure.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Jupyter shows it, and its ``savefig`` saves it.
+        """
         from habsuit.outputs.render.blocks import Picture, Section
         from habsuit.outputs.render.figures import finished
         from habsuit.outputs.sections.occurrence import sections
@@ -143,9 +166,66 @@ def habitat_use(
 ) -> HabitatUseResult:
     """Describe capture sites, find hot spots, fit and test probit models, and propose criteria.
 
-    Give either ``captures``, with the ``tracks`` along which to draw absences, or ``sites``: the
-    samples of a survey that records its zeros. Arguments are as in a study file; ``columns``
-    and ``ignore`` are those of the captures or the sites.
+    Give either ``captures`` or ``sites``. ``columns`` and ``ignore`` are those of that table.
+
+    Parameters
+    ----------
+    water : path, GeoDataFrame or a list of them
+        Polygons of open water: a river, lakes, an NHD download, or creeks already cut.
+    mouths : path, GeoDataFrame or a list of them, or "auto", optional
+        A named line across each mouth. "auto" finds them. With none, each water body is taken
+        whole.
+    captures : path, GeoDataFrame or DataFrame, optional
+        A row for each fish caught, with its position.
+    tracks : path or GeoDataFrame, optional
+        The boat's tracks, along which absences are drawn. Without them, ``captures`` give no
+        models.
+    sites : path, GeoDataFrame or DataFrame, optional
+        A row for each sample, zeros included, with its position and a ``count`` or ``present``.
+    sav : path, GeoDataFrame or a list of them, optional
+        Polygons of submerged vegetation.
+    reaches : path, GeoDataFrame or a list of them, optional
+        Polygons of the part that was surveyed, in creeks not surveyed whole.
+    shoreline : path or GeoDataFrame, optional
+        Lines or polygons with a ``type``, such as forest or wetland.
+    soundings : path, GeoDataFrame or DataFrame, optional
+        Points with a ``depth_m``.
+    species : str, optional
+        The species to count, as the table has it. Needed if it holds several.
+    adult_length_mm : float, default 300
+        Shorter fish are left out.
+    criteria : Criteria, optional
+        The thresholds to score. By default, those of Love et al. (2015).
+    settings : OccurrenceSettings, optional
+        How sites, absences, seasons and models are made.
+    channel : ChannelSettings, optional
+        How the water is picked and cut.
+    seed : int, default 1
+        The same seed gives the same random draws.
+    columns : mapping, optional
+        Your own heading for a column, as in ``{"date": "Day fished"}``.
+    ignore : sequence of str, optional
+        Headings that are neither read nor asked about.
+
+    Returns
+    -------
+    HabitatUseResult
+        The ``sites``, the ``tables`` of a study, and any ``proposed`` criteria, which can be passed
+        to `suitable_habitat`.
+
+    References
+    ----------
+    Love JW, Newhard JJ, Greenfield B. 2015. Journal of Fish and Wildlife Management 6:145–157.
+
+    Examples
+    --------
+    >>> from shapely import LineString, box
+    >>> creek = gpd.GeoDataFrame(geometry=[box(500_000, 0, 502_000, 200)], crs=32618)
+    >>> mouth = gpd.GeoDataFrame(geometry=[LineString([(500_000, 0), (500_000, 200)])], crs=32618)
+    >>> places = gpd.points_from_xy([500_500, 501_000], [10, 100])
+    >>> fish = gpd.GeoDataFrame({"length_mm": [450, 600]}, geometry=places, crs=32618)
+    >>> habitat_use(creek, mouth, captures=fish).sites["mid_channel"].round(1).tolist()
+    [0.1, 1.0]
     """
     catches = sites if captures is None else captures
     if catches is None or (captures is not None and sites is not None):
