@@ -65,7 +65,18 @@ class HabitatResult(Result):
         return float(self.tributaries["suitable_ha"].sum())
 
     def plot(self, *, tributary: str | None = None) -> Figure:
-        """A map of the habitat of all tributaries, or of one."""
+        """A map of the habitat of all tributaries, or of one.
+
+        Parameters
+        ----------
+        tributary : str, optional
+            The one tributary to draw.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Jupyter shows it, and its ``savefig`` saves it.
+        """
         layers = {name: getattr(self, name) for name in _LAYERS}
         return plot_habitat(layers, tributary)
 
@@ -95,9 +106,38 @@ def tributaries(
 ) -> gpd.GeoDataFrame:
     """Cut a river at its mouth lines, or match outlines already cut to theirs.
 
-    ``mouths`` may be ``"auto"`` (see `find_mouths`, which describes the other arguments), or None
-    to take each water body whole. Returns one outline a tributary, with ``tributary`` and
-    ``water_ha``, in a metric CRS.
+    Parameters
+    ----------
+    water : path, GeoDataFrame or a list of them
+        Polygons of open water: a river, lakes, an NHD download, or creeks already cut.
+    mouths : path, GeoDataFrame or a list of them, or "auto", optional
+        A named line across each mouth. "auto" finds them. With none, each water body is taken
+        whole.
+    names : path, GeoDataFrame or a list of them, optional
+        Named lines that run up the creeks, or named points in them, for the mouths that are found.
+    within : path, GeoDataFrame or a list of them, optional
+        Polygons outside which water is left out, or points in the waters to use.
+    creek_lines : path, GeoDataFrame or a list of them, optional
+        Creeks that are mapped only as lines, optionally with ``width_m``. By default, NHD's.
+    channel : ChannelSettings, optional
+        How the water is picked and cut.
+
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        One outline a tributary, with ``tributary`` and ``water_ha``, in a metric CRS.
+
+    References
+    ----------
+    The method is habsuit's own, and is set out in docs/cutting.md.
+
+    Examples
+    --------
+    >>> from shapely import LineString, box
+    >>> creek = gpd.GeoDataFrame(geometry=[box(500_000, 0, 502_000, 200)], crs=32618)
+    >>> mouth = gpd.GeoDataFrame(geometry=[LineString([(500_000, 0), (500_000, 200)])], crs=32618)
+    >>> round(tributaries(creek, mouth)["water_ha"].sum())
+    40
     """
     notes, settings = call_notes(), channel or ChannelSettings()
     guides = Guides(within, names, creek_lines)
@@ -126,13 +166,51 @@ def suitable_habitat(
 ) -> HabitatResult:
     """Map the habitat that is near shore, upstream, or at the edge of vegetation.
 
-    Each layer is a GeoDataFrame, a file's path, or a list of them. ``mouths`` may be ``"auto"``,
-    or None to map each water body whole; `find_mouths` describes ``names``, ``within`` and
-    ``creek_lines``. ``reaches`` (polygons) or ``surveyed_share`` (of a creek's length, from its
-    mouth) mark reference creeks that were surveyed in part.
-    ``include`` and ``exclude`` name polygons that add habitat or rule it out; see `area_where`.
-    With ``jobs`` above 1, a script needs the usual ``if __name__ == "__main__":`` guard.
+    Parameters
+    ----------
+    water : path, GeoDataFrame or a list of them
+        Polygons of open water: a river, lakes, an NHD download, or creeks already cut.
+    mouths : path, GeoDataFrame or a list of them, or "auto", optional
+        A named line across each mouth. "auto" finds them. With none, each water body is taken
+        whole.
+    sav : path, GeoDataFrame or a list of them, optional
+        Polygons of submerged vegetation.
+    reaches : path, GeoDataFrame or a list of them, optional
+        Polygons of the part that was surveyed, in creeks not surveyed whole.
+    surveyed_share : mapping, optional
+        In place of ``reaches``, the share of a creek's length that was surveyed, from its mouth, as
+        in ``{"Mill Creek": 0.5}``. Give 1 for a whole creek.
+    criteria : Criteria, optional
+        The three thresholds. By default, those of Love et al. (2015).
+    include : mapping, optional
+        Up to four layers of polygons that add habitat, by name, as in ``{"shallow": polygons}``.
+        See `area_where`.
+    exclude : mapping, optional
+        Layers of polygons that rule habitat out, by name.
+    names : path, GeoDataFrame or a list of them, optional
+        Named lines that run up the creeks, or named points in them, for the mouths that are found.
+    within : path, GeoDataFrame or a list of them, optional
+        Polygons outside which water is left out, or points in the waters to use.
+    creek_lines : path, GeoDataFrame or a list of them, optional
+        Creeks that are mapped only as lines, optionally with ``width_m``. By default, NHD's.
+    channel : ChannelSettings, optional
+        How the water is picked and cut.
+    jobs : int, default 1
+        The number of processes. Unless it is 1, a script needs the usual ``if __name__ ==
+        "__main__":`` guard.
 
+    Returns
+    -------
+    HabitatResult
+        The layers, in a metric CRS, and each tributary's hectares. It can be passed to
+        `population`.
+
+    References
+    ----------
+    Love JW, Newhard JJ, Greenfield B. 2015. Journal of Fish and Wildlife Management 6:145–157.
+
+    Examples
+    --------
     >>> from shapely import LineString, box
     >>> creek = gpd.GeoDataFrame(geometry=[box(500_000, 0, 502_000, 200)], crs=32618)
     >>> mouth = gpd.GeoDataFrame(geometry=[LineString([(500_000, 0), (500_000, 200)])], crs=32618)
@@ -185,9 +263,35 @@ def area_where(
     below: float | None = None,
     column: str | None = None,
 ) -> gpd.GeoDataFrame:
-    """The water where a raster, or a ``column`` of some polygons, has values in a range.
+    """The water where a raster, or a column of some polygons, has values in a range.
 
-    ``area_where("depth.tif", water, below=2)`` suits ``include`` or ``exclude``.
+    Parameters
+    ----------
+    source : path, GeoDataFrame or a list of them
+        A raster file, such as one of depths, or polygons.
+    water : path, GeoDataFrame or a list of them
+        Polygons of open water: a river, lakes, an NHD download, or creeks already cut.
+    at_least : float, optional
+        The least value that qualifies, in the units of ``source``.
+    below : float, optional
+        Only values below this qualify.
+    column : str, optional
+        The column of the polygons that holds the value.
+
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        Polygons for the ``include`` or ``exclude`` of `suitable_habitat`. Water with no value is
+        left out, with a warning.
+
+    Examples
+    --------
+    >>> from shapely import box
+    >>> halves = [box(500_000, 0, 501_000, 200), box(501_000, 0, 502_000, 200)]
+    >>> depths = gpd.GeoDataFrame({"depth_m": [1, 4]}, geometry=halves, crs=32618)
+    >>> shallow = area_where(depths, depths[["geometry"]], column="depth_m", below=2)
+    >>> round(shallow.area.sum() / 10_000)  # hectares
+    20
     """
     notes = call_notes()
     # Marsh is kept here, since the water that is mapped later may include it.
@@ -214,12 +318,49 @@ def channel_indices(
     creek_lines: Layers | None = None,
     channel: ChannelSettings | None = None,
 ) -> gpd.GeoDataFrame:
-    """The points, with their index and CRS kept, and where in its channel each lies.
+    """Measure where in its channel each point lies.
 
-    Adds ``tributary``, ``upstream``, ``mid_channel``, ``distance_from_mouth_m``,
-    ``distance_to_shore_m``, ``distance_to_centreline_m``, ``sav_cover``, ``distance_to_sav_m``
-    and ``snapped_m``. They are missing for a point in no tributary. The layers are as in
-    `suitable_habitat`.
+    Parameters
+    ----------
+    points : path, GeoDataFrame or DataFrame
+        Points, or a table with coordinates.
+    water : path, GeoDataFrame or a list of them
+        Polygons of open water: a river, lakes, an NHD download, or creeks already cut.
+    mouths : path, GeoDataFrame or a list of them, or "auto", optional
+        A named line across each mouth. "auto" finds them. With none, each water body is taken
+        whole.
+    sav : path, GeoDataFrame or a list of them, optional
+        Polygons of submerged vegetation.
+    names : path, GeoDataFrame or a list of them, optional
+        Named lines that run up the creeks, or named points in them, for the mouths that are found.
+    within : path, GeoDataFrame or a list of them, optional
+        Polygons outside which water is left out, or points in the waters to use.
+    creek_lines : path, GeoDataFrame or a list of them, optional
+        Creeks that are mapped only as lines, optionally with ``width_m``. By default, NHD's.
+    channel : ChannelSettings, optional
+        How the water is picked and cut.
+
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        The points, with their index and CRS kept. It adds ``tributary``, ``upstream`` (0 at the
+        mouth, 1 at the head), ``mid_channel`` (0 at a bank, 1 on the centreline),
+        ``distance_from_mouth_m``, ``distance_to_shore_m``, ``distance_to_centreline_m``,
+        ``sav_cover`` (0 to 1), ``distance_to_sav_m`` and ``snapped_m``. They are missing for a
+        point in no tributary.
+
+    References
+    ----------
+    Love JW, Newhard JJ, Greenfield B. 2015. Journal of Fish and Wildlife Management 6:145–157.
+
+    Examples
+    --------
+    >>> from shapely import LineString, box
+    >>> creek = gpd.GeoDataFrame(geometry=[box(500_000, 0, 502_000, 200)], crs=32618)
+    >>> mouth = gpd.GeoDataFrame(geometry=[LineString([(500_000, 0), (500_000, 200)])], crs=32618)
+    >>> fish = gpd.GeoDataFrame(geometry=gpd.points_from_xy([501_000], [25]), crs=32618)
+    >>> channel_indices(fish, creek, mouth)[["upstream", "mid_channel"]].round(2).values.tolist()
+    [[0.5, 0.25]]
     """
     notes, settings = call_notes(), channel or ChannelSettings()
     guides = Guides(within, names, creek_lines)

@@ -32,19 +32,18 @@ def find_mouths(
 
     Parameters
     ----------
-    water
-        Polygons of water, or an NHD download. Like every layer here, it may be a GeoDataFrame, a
-        file's path, or a list of them.
-    names
+    water : path, GeoDataFrame or a list of them
+        Polygons of water, or an NHD download.
+    names : path, GeoDataFrame or a list of them, optional
         Named lines that run up the creeks, or named points in them. By default, names come from
         NHD's flowlines or the polygons, and the rest are numbered along the river.
-    drawn
+    drawn : path, GeoDataFrame or a list of them, optional
         Mouths of your own, which are kept in place of any found for the same creeks.
-    within
+    within : path, GeoDataFrame or a list of them, optional
         Polygons outside which water is left out, or points in the waters to use.
-    creek_lines
+    creek_lines : path, GeoDataFrame or a list of them, optional
         Creeks that are mapped only as lines, optionally with ``width_m``. By default, NHD's.
-    channel
+    channel : ChannelSettings, optional
         ``min_tributary_ha`` (default 10) is the least size, and ``split_bays`` (default False)
         counts the creeks of a bay apart. ``water_names`` and ``water_at`` pick the water.
 
@@ -52,8 +51,8 @@ def find_mouths(
     -------
     geopandas.GeoDataFrame
         A line for each mouth, in a metric CRS and fit to give as ``mouths``: its ``name``, the
-        ``water_ha`` behind it, its ``width_m``, the ``water_side`` on which the tributary lies,
-        and whether it was ``placed_by`` "habsuit" or the "user". It is empty if none is found.
+        ``water_ha`` behind it, its ``width_m``, the ``water_side`` on which the tributary lies, and
+        whether it was ``placed_by`` "habsuit" or the "user". It is empty if none is found.
 
     References
     ----------
