@@ -71,7 +71,7 @@ def test_every_public_name_is_exported_and_documented():
 
 
 def test_links_in_the_docs_lead_somewhere():
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    pages = [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
     broken = [
         f"{page.name}: {link}"
         for page in pages

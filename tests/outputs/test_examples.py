@@ -8,12 +8,10 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from jupyter_client import AsyncKernelManager
-from jupyter_client.kernelspec import KernelSpecManager
-from nbclient import NotebookClient
+
+from docs.scripts.notebooks import NOTEBOOKS, executed
 
 ROOT = Path(__file__).parents[2]
-NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -24,19 +22,17 @@ def _this_checkout(monkeypatch, tmp_path_factory):
 
 
 @each_notebook
-def test_a_notebook_is_stored_without_outputs(path):
+def test_a_notebook_can_be_read_without_running_it(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
-    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+    counts = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
+    assert counts == list(range(1, len(counts) + 1)), "Run: python -m docs.scripts.notebooks"
+    assert not re.search(r"\.py:\d", path.read_text(encoding="utf-8"))  # a warning's path
 
 
 @each_notebook
 def test_a_notebook_runs_and_shows_results(path, tmp_path):
-    notebook = nbformat.read(path, as_version=4)
-    # With no folders to look in, the kernel is this Python and not one that the user installed.
-    kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    client = NotebookClient(notebook, km=kernel, timeout=1200, startup_timeout=300)
-    client.execute(cwd=str(tmp_path), cleanup_kc=True)
+    notebook = executed(path, tmp_path)
     shown = [out.get("data", {}) for cell in notebook.cells for out in cell.get("outputs", [])]
     assert any("text/html" in data or "image/png" in data for data in shown)
     figures = [data for data in shown if data.get("text/plain", "").startswith("<Figure")]
