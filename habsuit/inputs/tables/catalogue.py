@@ -1,6 +1,6 @@
 """The columns of every table of fish, with the headings that are known to mean each.
 
-docs/tables.md lists them, and a test keeps it in step. A few spellings that hold in any table are
+docs/reference/columns.md is made from this file. A few spellings that hold in any table are
 in ``headings``. A heading in neither list is judged by its words and values.
 """
 
