@@ -26,7 +26,8 @@ else:
 
         def __dir__(cls):
             """Keeps 400 lines on Pydantic's own methods out of ``help()``."""
-            return sorted(set(super().__dir__()) - set(dir(BaseModel)))
+            own = set(super().__dir__()) - set(dir(BaseModel))
+            return [name for name in own if not name.startswith("__")]
 
 
 class Settings(BaseModel, metaclass=_Checked):  # type: ignore[metaclass]

@@ -11,7 +11,7 @@ from habsuit.outputs.render.blocks import Picture, Section
 if TYPE_CHECKING:
     from habsuit.outputs.render.map_scene import Scene
 
-SIMULATED = "Simulated data. This is not a real river or real fish."
+SIMULATED = "Simulated data. These are not real fish."
 LIMITS, TECHNICAL = "What most limits trust in this", "Technical part"
 
 
