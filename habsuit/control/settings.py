@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pydantic import Field, model_validator
 
+from habsuit.errors import InputError
 from habsuit.settings import Settings
 
 
@@ -49,10 +50,17 @@ class ControlSettings(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> ControlSettings:
-        low, growth, high = self.growth_low, self.growth, self.growth_high
-        if (low or high) and not (low and growth and high and low <= growth <= high):
-            raise ValueError("give all three of growth_low ≤ growth ≤ growth_high.")
         plans = [name for name, value in self if name.startswith("plan_") and value]
         if len(plans) > 1:
             raise ValueError(f"{' and '.join(plans)} each give a plan. Keep one.")
         return self
+
+    def check_growth(self) -> None:
+        """Not a validator, so that each setting is valid alone while a form is being filled in."""
+        low, growth, high = self.growth_low, self.growth, self.growth_high
+        if (low or high) and not (low and growth and high and low <= growth <= high):
+            raise InputError(
+                "The limits of growth need growth_low ≤ growth ≤ growth_high. Give all three.",
+                code="bad_setting",
+                about="control.growth",
+            )

@@ -146,4 +146,4 @@ def test_a_quota_beyond_the_stock_is_not_met_and_is_no_eradication():
 )
 def test_bad_settings_are_refused(settings):
     with pytest.raises(InputError):
-        ControlSettings(**settings)
+        ControlSettings(**settings).check_growth()

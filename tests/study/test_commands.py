@@ -121,7 +121,7 @@ def test_a_study_uses_the_surveyed_reach_of_its_reference_creek(cli, creek, tmp_
         ("format_version = 1\ntitle = no quotes", "line 2"),
         ("format_version = 1\n[habitat]\nnearshore_bellow = 0.2", "mean 'nearshore_below'"),
         ("format_version = 1\n[habitat]\nupstream_from = 85", "habitat.upstream_from is 85"),
-        ("format_version = 1\n[inputs]\nwater = 'w.gpkg'", "inputs.mouths is required"),
+        ("format_version = 1\n[inputs]\nmouths = 'm.gpkg'", "inputs.water is required"),
     ],
 )
 def test_a_bad_study_file_is_explained(cli, tmp_path, text, message):

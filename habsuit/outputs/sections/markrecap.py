@@ -24,7 +24,7 @@ from habsuit.wording import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_TITLE = "Abundance and survival from tagged fish"
+_TITLE = "Survival and abundance from encounter histories"
 _FABRIZIO = (
     "Fabrizio MC, Tuckey TD, Latour RJ, White GC, Norris AJ. 2018. Tidal "
     "habitats support large numbers of invasive blue catfish in a Chesapeake Bay subestuary. "

@@ -15,6 +15,7 @@ from habsuit.study.context import Plan, Run, Work
 
 def prepare(plan: Plan) -> Work:
     study, settings = plan.study, plan.study.control
+    settings.check_growth()
     has_hours = study.inputs.effort or study.abundance.cleared_ha_per_hour
     if settings.plan_hours_per_year and not has_hours:
         raise InputError(
