@@ -21,7 +21,8 @@ class Estimate(Algorithm):
     HELP = """Estimates each stream's fish, with 95% limits, from a log of tagged captures.
 
     An open-population model uses every recapture, and allows for fish that die, leave or arrive.
-    It needs no map. The log shows each stream's growth and how well the model fits.
+    It needs no map. The table has a row for each stream, with its latest year's fish and its
+    growth. Each year's figures are in the Log tab.
 
     To carry the numbers over to creeks that were not surveyed, use Population."""
 
@@ -33,7 +34,9 @@ class Estimate(Algorithm):
         yield parameters.layer(form.HARVEST, optional=True)
         yield QgsProcessingParameterString("SPECIES", "Only this species", optional=True)
         yield parameters.number(form.ADULT_LENGTH)
-        window = QgsProcessingParameterBoolean("WINDOW", "Pool only recaptures after 7-14 days")
+        window = QgsProcessingParameterBoolean(
+            "WINDOW", "Pool only recaptures after 7-14 days", False
+        )
         yield parameters.described(window, "This assumes a steady population.", advanced=True)
         yield parameters.destination("Fish in each stream", "csv")
 
