@@ -42,9 +42,9 @@ def edge_band(vegetation: Geometry, outline: Outline, width_m: float) -> Geometr
 def cover(beds: Geometries, xy: Floats, radius_m: float = SITE_RADIUS_M) -> tuple[Floats, Floats]:
     """The share of a disc round each point that is vegetated, and the distance to vegetation."""
     share, distance_m = np.zeros(len(xy)), np.full(len(xy), np.nan)
-    if not len(beds):
-        return share, distance_m
     patches = parts_of(dissolve(beds), 2)
+    if not len(patches):
+        return share, distance_m
     shapely.prepare(patches)
     points = shapely.points(xy)
     (point, _), gaps = shapely.STRtree(patches).query_nearest(
