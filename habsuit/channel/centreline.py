@@ -240,7 +240,10 @@ class _Branches:
         radius, reach = self.radius[parent], self.reach_from_parent[node]
         depth = (reach - radius) / max(ROUGHNESS_M, _SIDE_CREEK_SHARE * radius)
         share = (max(depth, self.creek_m[node] / _LONG_CREEK_M) - 1) / _BORDERLINE + 0.5
-        return math.inf if share >= 1 else max(share, 0) * (self.way_on[node] + self.step[node])
+        if share >= 1:
+            return math.inf
+        part_m = share * (self.way_on[node] + self.step[node])
+        return part_m if part_m > _SHORTEST_STUB * radius else 0.0
 
     def _towards_ditch_m(self, node: int, parent: int) -> float:
         """How far the line leaves open water for narrow: to the bank, and then up the ditch."""
@@ -288,7 +291,7 @@ class _Branches:
             left_m[node] = allowance_m - self.step[node]
             if allowance_m > 0 and left_m[node] >= 0:
                 keep[node], home[node] = True, node
-            elif allowance_m > max(TOUCH_M, _SHORTEST_STUB * self.radius[parent]):
+            elif allowance_m > TOUCH_M:
                 stubs.append((parent, node, allowance_m / self.step[node]))
         kept[:] = keep
         return np.array(home), stubs

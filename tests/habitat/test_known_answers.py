@@ -172,3 +172,7 @@ def test_sav_cover_is_the_share_of_a_five_metre_disc():
     found = indices(RECTANGLE, MOUTH, (550, 100), (500, 100), (500, 70), (490, 100), sav=bed)
     assert found.sav_cover.to_numpy() == approx([1, 0.5, 0.25, 0])
     assert found.distance_to_sav_m.to_numpy() == approx([0, 0, 0, 10])
+
+
+def test_the_square_corners_of_a_short_creek_grow_no_centreline():
+    assert figures(box(0, 0, 500, 200)).suitable_ha == approx((425 * 60 + 75 * 200) / 1e4, rel=1e-3)
