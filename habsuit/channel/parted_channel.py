@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -100,7 +101,10 @@ class PartedChannel(Channel):
 
     def nearshore(self, below: float) -> Geometry:
         number = self._task.thresholds.index(below)
-        return union([part.bands[number] for part in self._parts])
+        with ThreadPoolExecutor(1) as beside:  # GEOS lets go of Python's lock
+            joined = beside.submit(union, [part.bands[number] for part in self._parts])
+            _ = self.along.length_m  # is needed next, takes as long, and shares no geometry
+            return joined.result()
 
     def nearshore_change(self, other: Channel, below: float) -> tuple[Floats, Floats]:
         changes = np.concatenate([part.changes for part in self._parts])

@@ -74,7 +74,9 @@ class Outline:
 def lie_along(segments: Floats, other: Geometry, within_m: float = TOUCH_M) -> Bools:
     """Which segments touch another geometry at both ends and in the middle."""
     shapely.prepare(other)
-    along = shapely.dwithin(other, shapely.points(segments.mean(axis=1)), within_m)
+    middles, bounds = segments.mean(axis=1), shapely.bounds(other)
+    along = ((middles >= bounds[:2] - within_m) & (middles <= bounds[2:] + within_m)).all(axis=1)
+    along[along] = shapely.dwithin(other, shapely.points(middles[along]), within_m)
     near = np.flatnonzero(along)
     along[near] = shapely.dwithin(other, shapely.points(segments[near]), within_m).all(axis=1)
     return along
