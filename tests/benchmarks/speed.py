@@ -1,6 +1,6 @@
 """Time and memory of whole runs, each in turn with a baseline.
 
-python -m tests.benchmarks.speed BASELINE [delta tampa potomac scaling creeks]
+python -m tests.benchmarks.speed BASELINE [delta tampa potomac scaling reports creeks]
 
 BASELINE is a checkout of an earlier habsuit. Needs ../shared/data, and GRASS GIS for the Potomac.
 Times are wall clock. Memory is the peak resident size of the largest process.
@@ -132,9 +132,13 @@ def grass(folder):
 
 
 def potomac(folder, baseline):
-    plain, reports = habitat(POTOMAC), habsuit("habitat", *POTOMAC, "--density", 3)
+    plain = habitat(POTOMAC)
     alternate("Potomac", {"now": [plain], "baseline": [plain, baseline], "GRASS": [grass(folder)]})
-    alternate("Potomac with reports", {"now": [reports], "baseline": [reports, baseline]})
+
+
+def reports(folder, baseline):
+    drawn = habsuit("habitat", *POTOMAC, "--density", 3)
+    alternate("Potomac with reports", {"now": [drawn], "baseline": [drawn, baseline]})
 
 
 def scaling(folder, baseline):
@@ -184,7 +188,7 @@ def creeks(folder, baseline):
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(line_buffering=True)
-    benchmarks = {one.__name__: one for one in (delta, tampa, potomac, scaling, creeks)}
+    benchmarks = {one.__name__: one for one in (delta, tampa, potomac, scaling, reports, creeks)}
     for wanted in sys.argv[2:] or benchmarks:
         with tempfile.TemporaryDirectory() as scratch:
             benchmarks[wanted](Path(scratch), Path(sys.argv[1]).resolve())
