@@ -2,7 +2,7 @@
 site_name: habsuit
 site_description: Suitable habitat and population size of fish in tidal creeks
 site_dir: build/site
-use_directory_urls: false # so that the built site also works from a folder
+use_directory_urls: false # so that the built pages also open from a folder; search needs a server
 strict: true
 exclude_docs: scripts/
 hooks: [docs/scripts/site_pages.py]
@@ -39,8 +39,8 @@ plugins:
             docstring_section_style: list
             filters: ["!^_", "!^model_"]
             members_order: source
-            separate_signature: false
-            show_attribute_values: false
+            separate_signature: true
+            show_labels: false
             show_bases: false
             show_root_heading: true
             show_source: false

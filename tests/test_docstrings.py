@@ -55,4 +55,4 @@ def test_every_function_says_what_it_returns_and_has_an_example(name):
 @pytest.mark.parametrize("name", SETTINGS)
 def test_help_on_settings_is_about_the_settings(name):
     lines = pydoc.render_doc(SETTINGS[name]).splitlines()
-    assert len(lines) < 50 + 4 * len(SETTINGS[name].model_fields)
+    assert len(lines) < 35 + 4 * len(SETTINGS[name].model_fields)
