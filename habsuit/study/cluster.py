@@ -45,6 +45,8 @@ def _connect(address: str) -> Any:
             'A scheduler needs Dask. In habsuit\'s folder, run: pip install ".[cluster]"',
             code="missing_extra",
         ) from None
+    # Dask logs a lost connection with a traceback, as mere information. We say it in plain words.
+    logging.getLogger("distributed.batched").setLevel(logging.WARNING)
     try:
         return Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError):

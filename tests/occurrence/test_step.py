@@ -92,7 +92,7 @@ def test_captures_without_tracks_still_get_a_report(cli, tmp_path):
 def test_a_log_without_positions_is_no_error_unless_they_are_needed(cli, tmp_path):
     for inputs, status in (('captures = "log.csv"\n', 0), (FISHED.replace("fish", "log"), 2)):
         (tmp_path / "log.csv").write_text("stream,date,length_mm\nCreek,2023-05-01,400\n")
-        done = cli(*write_study(tmp_path, inputs), "--no-report")
+        done = cli(*write_study(tmp_path, inputs), "--no-report", "--notes")
         assert done.status == status
         assert ("no positions" if status == 0 else "no coordinates") in done.err
 
