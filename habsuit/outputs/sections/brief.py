@@ -6,7 +6,7 @@ import datetime as dt
 import math
 from dataclasses import replace
 
-from habsuit.outputs.render.blocks import Block, Paragraph, Section
+from habsuit.outputs.render.blocks import Block, Bullets, Paragraph, Section
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections import abundance, control, priority
 from habsuit.outputs.sections.overview import FIRST_SITES, river_map
@@ -79,12 +79,17 @@ def _what(results: Results) -> list[Block]:
         text = "These results hold no projection of control. The technical part has what they do."
         return [Paragraph(text), *survey]
     figures = totals["control"]
-    text = " ".join([*control.goal_sentences(figures), control.growth_sentence(figures)])
+    text = control.growth_sentence(figures)
     if quoted.is_floor and quoted.best < math.inf:
         text += (
             f" The numbers of fish start from the best estimate of {fish(quoted.best)}, and are no "
             "surer than it is."
         )
-    outlook = " ".join([control.young_sentence(figures), *control.outlook_sentences(results)])
+    goals, outlook = control.goal_sentences(figures), " ".join(control.outlook_sentences(results))
     chart = control.projection_picture(results, _CHART_IN)
-    return [Paragraph(text), Paragraph(outlook), chart, *survey]
+    return [
+        Bullets(goals),
+        Paragraph(f"{text} {control.young_sentence(figures)} {outlook}"),
+        chart,
+        *survey,
+    ]
