@@ -8,7 +8,7 @@ import pandas as pd
 from habsuit.api.base import announce, call_notes, call_progress
 from habsuit.channel.settings import ChannelSettings
 from habsuit.inputs.maps.geography import Draft, draft_geography
-from habsuit.inputs.maps.mouths import DRAWN, FOUND
+from habsuit.inputs.maps.mouths import CLIPPED, DRAWN, FOUND
 from habsuit.inputs.maps.water import Guides
 from habsuit.inputs.source import AUTO, Layers, each_input
 from habsuit.outputs.render.blocks import Table
@@ -16,7 +16,14 @@ from habsuit.planar import as_lines
 from habsuit.units import hectares
 from habsuit.wording import area, number
 
-_COLUMNS = {"name": str, "water_ha": float, "width_m": float, "water_side": str, "placed_by": str}
+_COLUMNS = {
+    "name": str,
+    "water_ha": float,
+    "width_m": float,
+    "water_side": str,
+    "placed_by": str,
+    "map_edge": str,
+}
 
 
 def find_mouths(
@@ -52,7 +59,8 @@ def find_mouths(
     geopandas.GeoDataFrame
         A line for each mouth, in a metric CRS and fit to give as ``mouths``: its ``name``, the
         ``water_ha`` behind it, its ``width_m``, the ``water_side`` on which the tributary lies, and
-        whether it was ``placed_by`` "habsuit" or the "user". It is empty if none is found.
+        whether it was ``placed_by`` "habsuit" or the "user". ``map_edge`` is "yes" where the
+        water runs off the map. The layer is empty if no mouth is found.
 
     References
     ----------
@@ -90,6 +98,7 @@ def _layer(draft: Draft) -> gpd.GeoDataFrame:
                 round(lines[-1].length, 1),
                 draft.placed.sides.get(name, ""),
                 FOUND if name in draft.placed.found else DRAWN,
+                CLIPPED if name in draft.placed.clipped else "",
             )
         )
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)

@@ -193,7 +193,10 @@ def test_a_creek_that_the_map_cuts_short_draws_a_warning():
     rough = Polygon(xy + rng.uniform(-8, 8, xy.shape))
     assert not any(mouth.is_clipped for mouth in find_mouths(rough, ChannelSettings()))
     with pytest.warns(HabsuitWarning, match="edge of the map seems to cut"):
-        assert len(habsuit.find_mouths(layer(rough & box(-100, -2000, 9100, 2000)))) == 2
+        found = habsuit.find_mouths(water := layer(rough & box(-100, -2000, 9100, 2000)))
+    assert len(found) == 2
+    with pytest.warns(HabsuitWarning, match="edge of the map seems to cut"):
+        habsuit.tributaries(water, found)
 
 
 @pytest.mark.parametrize("south_x", [None, 3000, 3350])

@@ -21,15 +21,17 @@ from habsuit.inputs.maps.water import Water
 from habsuit.inputs.tables.columns import Column
 from habsuit.planar import TOUCH_M, as_lines, dissolve, parts_of, shared_m2
 from habsuit.units import Geometry, hectares
-from habsuit.wording import area, counted, listed
+from habsuit.wording import area, counted
 
 FOUND, DRAWN = "habsuit", "user"  # the values of placed_by
+CLIPPED = "yes"  # the value of map_edge
 _FAR_SMALLER = 0.25  # of a found tributary: so little water is not the river that it joins
 # Not plain "side", which in people's own layers means the bank of the river.
 MOUTH_COLUMNS = (
     NAME,
     Column("water_side", "text", required=False, blanks=True),
     Column("placed_by", "text", required=False, blanks=True),
+    Column("map_edge", "text", required=False, blanks=True),
 )
 
 
@@ -38,6 +40,7 @@ class Mouths:
     lines: dict[str, Geometry] = field(default_factory=dict)  # or points
     sides: dict[str, str] = field(default_factory=dict)  # on which the tributary lies, if known
     found: frozenset[str] = frozenset()  # the names of those that habsuit placed
+    clipped: frozenset[str] = frozenset()  # and of those whose water runs off the map
 
     def cut(self, outlines: gpd.GeoDataFrame, settings: ChannelSettings, notes: Notes) -> River:
         river = cut_river(
@@ -78,7 +81,7 @@ def drawn_mouths(
 ) -> Mouths:
     """The mouths in a layer. Lines that share a name are one mouth, as round an island."""
     grouped: dict[str, list[Geometry]] = {}
-    sides, found, taken = {}, set(), set(names_of(lines))
+    sides, found, clipped, taken = {}, set(), set(), set(names_of(lines))
     for number, (name, row) in enumerate(zip(names_of(lines), lines.itertuples(), strict=True), 1):
         if name is None:
             name = _outline_name(row.geometry, lines, outlines, settings) or f"Tributary {number}"
@@ -91,8 +94,11 @@ def drawn_mouths(
             sides[name] = str(side)
         if str(getattr(row, "placed_by", "")) == FOUND:
             found.add(name)
+        if str(getattr(row, "map_edge", "")) == CLIPPED:
+            clipped.add(name)
+            _note_clipped(name, notes)
     mouths = {name: _one_mouth(name, shapely.union_all(parts)) for name, parts in grouped.items()}
-    return Mouths(mouths, sides, frozenset(found))
+    return Mouths(mouths, sides, frozenset(found), frozenset(clipped))
 
 
 def with_found(
@@ -118,16 +124,23 @@ def with_found(
     }
     nameless = sum(name is None for name, keep in zip(known, is_new, strict=True) if keep)
     _note_found(len(new), nameless, int((~is_new).sum()), settings, notes)
-    if clipped := [name for name, mouth in new.items() if mouth.is_clipped]:
-        notes.warn(
-            f"The edge of the map seems to cut through {listed(clipped)}. Such water is counted "
-            "only in part, and may be the main river. Use a wider map, or delete that mouth.",
-            code="found_at_map_edge",
-        )
+    clipped = [name for name, mouth in new.items() if mouth.is_clipped]
+    for name in clipped:
+        _note_clipped(name, notes)
     return Mouths(
         drawn.lines | {name: as_lines(mouth.line) for name, mouth in new.items()},
         drawn.sides | {name: mouth.side for name, mouth in new.items()},
         drawn.found | new.keys(),
+        drawn.clipped.union(clipped),
+    )
+
+
+def _note_clipped(name: str, notes: Notes) -> None:
+    notes.warn(
+        "The edge of the map seems to cut through it. Such water is counted only in part, and may "
+        "be the main river. Use a wider map and find the mouths again, or delete that mouth.",
+        name,
+        code="found_at_map_edge",
     )
 
 
