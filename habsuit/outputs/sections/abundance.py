@@ -148,8 +148,8 @@ def next_surveys_section(results: Results) -> list[Section]:
     ]
     now = interval(results.totals["pooled_low"], results.totals["pooled_high"])
     text = (
-        f"Counting the fish of {rows[0]['tributary']} would do most for the total, narrowing its "
-        f"interval of {now} by about {percent(rows[0]['narrowing'])}."
+        f"Counting the fish of {rows[0]['tributary']} would do most for the total, narrowing "
+        f"the total's interval of {now} by about {percent(rows[0]['narrowing'])}."
     )
     headings = ["Tributary", "Known now by", "Narrower by", "The total's interval"]
     note = (

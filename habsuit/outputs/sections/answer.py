@@ -112,10 +112,12 @@ def _habitat_line(results: Results) -> str:
     kind = unit_names(results.layers)
     suitable, water = totals["suitable_ha"], totals["water_ha"]
     borrowed = borrowed_criteria(results)
+    leaves_out_stem = any(note.code == "main_stem_left_out" for note in results.notes)
     return (
         f"{_hectares(suitable)} of {_hectares(water)} ha ({percent(suitable / water)}) are "
         f"suitable habitat, in {counted(len(names), *kind) if len(names) > 1 else names.iloc[0]}"
         f"{f', {borrowed}' if borrowed else ''}."
+        f"{' The main stem or open water is not counted.' if leaves_out_stem else ''}"
     )
 
 

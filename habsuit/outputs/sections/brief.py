@@ -80,6 +80,7 @@ def _what(results: Results) -> list[Block]:
         return [Paragraph(text), *survey]
     figures = totals["control"]
     text = control.growth_sentence(figures)
+    text += " A steady catch, steady hours and a steady share are three different plans."
     if quoted.is_floor and quoted.best < math.inf:
         text += (
             f" The numbers of fish start from the best estimate of {fish(quoted.best)}, and are no "
