@@ -20,19 +20,18 @@ from habsuit.control.effort import xy_of
 from habsuit.control.leads import best_first, catch_ratio, habitat_leads, ratios_around
 from habsuit.planar import norm
 from habsuit.units import Geometry, hectares
-from habsuit.wording import area, rounded
+from habsuit.wording import area
 
 HOT_SPOT, MODEL, HABITAT = "hot spot", "model", "habitat"
 COLUMNS = [
     *("rank", "name", "tributary", "latitude", "longitude", "basis", "reason", "catch"),
-    *("samples", "track_km", "catch_ratio", "suitable_ha", "radius_m"),
+    *("samples", "track_km", "catch_ratio", "suitable_ha", "radius_m", "usual_catch"),
 ]
 
 _LEAST_RADIUS_M = 100.0  # about ten minutes of electrofishing along a bank
 _RADII_ACROSS = 40  # a large water is about this many radii across
 _SITES_ALONG = 12  # untried sites are at least a tributary's length ÷ this apart
 _FAIR_TRIAL = 3.0  # fish expected; with fewer, a poor catch says little against a place
-_GOOD_DISTRICT = 1.25  # times the average catch
 _WORTH_NAMING = 0.05  # of a site's suitable water
 _CRITERIA = {
     "nearshore": "near the bank",
@@ -71,7 +70,7 @@ class Creek:
         if self.units is None or not self.units.filter(["samples", "track_km"]).to_numpy().any():
             return leads
         own, district = ratios_around(xy_of(leads), self.units, self.radius_m)
-        return best_first(leads.assign(score=leads["score"] * own * district, district=district))
+        return best_first(leads.assign(score=leads["score"] * own * district))
 
 
 def usual_radius_m(water: Geometry) -> float:
@@ -106,7 +105,8 @@ def priority_sites(creeks: list[Creek], most: int, crs: CRS) -> gpd.GeoDataFrame
     table = pd.DataFrame(chosen[:most], columns=[*COLUMNS, "geometry"])
     table["rank"] = np.arange(len(table)) + 1
     table["name"] = list(map(waypoint_name, table["rank"], table["tributary"]))
-    sites = gpd.GeoDataFrame(table.astype({"catch": "Int64", "samples": "Int64"}), crs=crs)
+    kinds = {"catch": "Int64", "samples": "Int64", "usual_catch": float}
+    sites = gpd.GeoDataFrame(table.astype(kinds), crs=crs)
     return sites.assign(**degrees(sites.geometry))
 
 
@@ -149,8 +149,7 @@ def _offers(creek: Creek, basis: str, chosen: list[dict[str, Any]]) -> Iterator[
             is_open &= norm(xy - (x, y)) >= creek.radius_m / 2
             continue
         site |= {"tributary": creek.name, "basis": basis, "radius_m": creek.radius_m}
-        is_good = "district" in leads and leads["district"].iloc[at] >= _GOOD_DISTRICT
-        yield site | _grounds(creek, point, site, is_good) | {"geometry": point}
+        yield site | _grounds(creek, point, site) | {"geometry": point}
 
 
 def _catch(creek: Creek, point: Geometry) -> tuple[dict[str, Any], bool]:
@@ -166,25 +165,22 @@ def _catch(creek: Creek, point: Geometry) -> tuple[dict[str, Any], bool]:
     effort = {name: sums[name] for name in ("samples", "track_km") if sums.get(name)}
     ratio = catch_ratio(counted, expected) if expected else np.nan
     is_poor = bool(effort) and expected >= _FAIR_TRIAL and counted < expected
-    return {"catch": round(sums["catch"]), "catch_ratio": ratio} | effort, is_poor
+    usual = {"usual_catch": expected} if effort and expected else {}
+    return {"catch": round(sums["catch"]), "catch_ratio": ratio} | effort | usual, is_poor
 
 
-def _grounds(
-    creek: Creek, point: Geometry, site: Mapping[str, Any], is_good: bool
-) -> dict[str, Any]:
+def _grounds(creek: Creek, point: Geometry, site: Mapping[str, Any]) -> dict[str, Any]:
     """A site's suitable hectares, and the reason for it in plain words."""
     suitable = part_in(creek.suitable, point.buffer(creek.radius_m))
     if site["basis"] == HOT_SPOT:
-        average = "the average catch for that much fishing"
+        reason = "Hot spot: more fish were caught than chance would explain"
         if "samples" not in site and "track_km" not in site:
-            average = "the tributary's average catch, though it may only have been fished more"
-        reason = f"Hot spot: about {rounded(site['catch_ratio'], 2)} times {average}"
+            reason = "Hot spot: many fish were caught, though it may only have been fished more"
     elif site["basis"] == MODEL:
         reason = f"Like the places where fish were caught{_features(creek, suitable)}"
     else:
         reason = f"{area(hectares(suitable))} ha of suitable habitat{_features(creek, suitable)}"
-    reason += ". Catches round about were above average." if is_good else "."
-    return {"suitable_ha": hectares(suitable), "reason": reason}
+    return {"suitable_ha": hectares(suitable), "reason": f"{reason}."}
 
 
 def _features(creek: Creek, suitable: Geometry) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 from pydantic import Field, model_validator
 
 from habsuit.errors import InputError
@@ -20,6 +22,9 @@ class PrioritySettings(Settings):
 class ControlSettings(Settings):
     """What control would take, and what a plan would do. It needs a number of fish."""
 
+    aim: Literal["auto", "remove", "none"] = "auto"
+    """Whether the reports speak of removal: "remove", or "none" for a fish that is to stay. "auto"
+    does for northern snakehead, for an unnamed species, and if anything else here is set."""
     growth: float | None = Field(default=None, ge=0.1, le=5, examples=[1.3])
     """The factor by which the stock changes in a year: 1.3 is 30% more. Unset: from the tags, or
     else anything from 1.0 to 1.5."""

@@ -37,7 +37,7 @@ def summary_page(results: Results) -> Page:
     """Two pages that stand alone, then the evidence and how it was all done."""
     number = _Numbering()
     names = results.tables["tributaries"]["tributary"]
-    count = counted(len(names), *unit_names(results.layers)) if len(names) > 1 else ""
+    count = counted(len(names), *unit_names(results.layers)) if len(names) > 1 else names.iloc[0]
     return Page(
         title=results.title,
         subtitle=" · ".join(filter(None, [_capitalised(results.species), count])),

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
 import shapely
 from hypothesis import given
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 from shapely import box
 
 from habsuit.control.afloat import afloat
+from habsuit.control.effort import of_samples
 from habsuit.control.priority import Creek, priority_sites
 from habsuit.occurrence.probit.predictors import Predictors
 from habsuit.occurrence.probit.validation import cross_validate, map_auc
@@ -82,6 +84,7 @@ def test_users_text_stays_text_in_the_waypoints():
     assert (root.tag, root.get("version")) == (f"{GPX}gpx", "1.1")
     assert root.findtext(f"{GPX}metadata/{GPX}name") == "<b>"
     first, _ = root.findall(f"{GPX}wpt")
+    # The order is that of wptType in the GPX 1.1 schema.
     assert [child.tag.removeprefix(GPX) for child in first] == [
         "name",
         "cmt",
@@ -91,6 +94,19 @@ def test_users_text_stays_text_in_the_waypoints():
     ]
     assert first[0].text == "01 WPTRIO"
     assert first[1].text == 'Simulated data. </wpt> & "Río"  魚'
+
+
+def test_gdal_reads_the_waypoints_back_with_their_catch_and_what_is_usual(tmp_path):
+    one = creek("A", 1)
+    hauls = {"tributary": "A", "y": 15.0, "x": [*[50.0] * 4, *np.linspace(3000, 5900, 16)]}
+    one.units = of_samples(pd.DataFrame(hauls | {"count": [6] * 4 + [1] * 16}), []).units
+    sites = priority_sites([one], 20, "EPSG:26918")
+    (tmp_path / "sites.gpx").write_bytes(waypoints_gpx(sites, "", simulated=False))
+    read = pyogrio.read_dataframe(tmp_path / "sites.gpx", layer="waypoints")
+    assert read.to_crs(sites.crs).distance(sites.geometry).max() < 0.2
+    assert list(read["name"]) == list(sites["name"])
+    # 40 fish in 20 samples, so 8 in four of them
+    assert read["desc"][0].endswith("near the bank. Caught: 24 fish in 4 samples (8 is usual).")
 
 
 def test_a_study_gives_sites_in_the_water_and_a_projection(cli, tmp_path):

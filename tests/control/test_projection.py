@@ -89,7 +89,8 @@ def report(fish=(1000, 500, 2000), hours=300.0, **settings):
     )
     finished(section.projection_picture(results).draw)
     blocks = section.sections(results)[0].blocks
-    words = " ".join(str(getattr(b, key, "")) for b in blocks for key in ("text", "rows", "note"))
+    keys = "text", "items", "rows", "note"
+    words = " ".join(str(getattr(block, key, "")) for block in blocks for key in keys)
     assert not {"nan", "inf", "unbounded", "–"} & set(words.replace("'", " ").split())
     return found, words
 
@@ -107,7 +108,7 @@ def test_a_shrinking_stock_needs_no_removal():
     found, words = report(growth=0.7, growth_low=0.65, growth_high=0.75, compensation=0)
     assert not found.goals.filter(regex="fish|hours|share").to_numpy().any()
     assert set(found.projection["scenario"]) == {"no action"}
-    assert "not growing" in words
+    assert "they are not rising" in words
 
 
 @pytest.mark.parametrize("best", [1000, math.inf])
@@ -118,7 +119,28 @@ def test_an_unbounded_total_bounds_only_the_share(best):
     assert (hold["fish_high"], hold["share_high"]) == (math.inf, pytest.approx(R, rel=2e-3))
     assert np.isinf(found.projection["fish_high"]).all()
     assert "chance of fewer" not in words
-    assert ("at least 130 fish" if math.isinf(best) else "(130 or more)") in words
+    assert "26% of the fish each year. That is at least 130 fish in the first year." in words
+    assert "Under the plan of 50 fish removed a year, expect at least" in words
+
+
+def test_the_fish_beside_a_goal_are_those_that_its_hours_catch():
+    found, words = report((1000, 1000, 1000), growth=1.3, compensation=0, catchability_sd=0)
+    # A year at the fishing rate F, which lowers the stock at the rate d, takes F N (1 − e^−d) ÷ d.
+    fall = math.log(2) / 5
+    first = (R + fall) * 1000 * -math.expm1(-fall) / fall
+    caught = [found.totals["halve"][f"{year}_year_fish"] for year in ("first", "last")]
+    assert caught == pytest.approx([first, first * 0.5 ** (4 / 5)], rel=0.01)
+    assert "about 370 fish in the first year, falling to 220 in year 5" in words  # 374 and 215
+    assert found.projection.query("scenario == 'halving'")["removed"].iloc[1] == caught[0]
+
+
+def test_no_plan_rests_on_an_estimate_that_is_too_uncertain_to_plan_by():
+    said = [
+        report((best, 500, 1e5), hours=None, growth=1.3, compensation=0)[1] for best in (1e3, 9e3)
+    ]
+    assert said[0] == said[1]
+    assert "about 14 times today's number" in said[0]  # 1.3 ** 10
+    assert "about 25% of today's number" in said[0]  # halved twice
 
 
 def test_a_bare_density_with_no_effort_says_what_it_lacks():

@@ -11,6 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import rasterio
+import shapely
 from pypdf import PdfReader
 from pyproj import CRS, Transformer
 from pytest import approx
@@ -24,9 +25,12 @@ from habsuit.outputs.render.charts import population_chart, years_chart
 from habsuit.outputs.render.graticule import graticule
 from habsuit.outputs.render.map_frame import WIDTH, Frame
 from habsuit.outputs.render.map_images import probability_cells
-from habsuit.outputs.sections import answer, brief, caveats, limits
+from habsuit.outputs.render.map_labels import place_labels
+from habsuit.outputs.render.map_shading import shaded_waters
+from habsuit.outputs.sections import answer, brief, caveats, limits, next_survey
 from habsuit.outputs.sections.concerns import BY_CODE
-from tests.outputs.river import NAMES, WebPage
+from habsuit.outputs.sections.plain_table import plain_table
+from tests.outputs.river import LENGTHS_M, NAMES, WebPage
 from tests.test_layout import ROOT
 
 
@@ -106,6 +110,97 @@ def test_borrowed_criteria_are_flagged_beside_the_hectares(results, species, cha
     results.settings["habitat"] |= changed
     assert answer.of_river(results)[-1].detail.endswith(ending)
     assert answer.of_tributary(results, "CON")[1].detail.endswith(ending)
+
+
+def words_of(sections):
+    blocks = [block for section in sections for block in section.blocks]
+    keys = "text", "items", "caption", "headings"
+    said = [str(getattr(block, key, "")) for block in blocks for key in keys]
+    return " ".join([*(section.title for section in sections), *said])
+
+
+@pytest.mark.parametrize(
+    ("species", "control", "in_brief", "in_technical"),
+    [
+        ("snakehead", {}, True, True),
+        ("snakehead", {"aim": "none"}, False, False),
+        ("red drum", {}, False, True),
+        ("blue catfish", {"aim": "remove"}, True, True),
+        ("blue catfish", {"years_to_halve": 3}, True, True),
+    ],
+)
+def test_removal_is_supposed_only_of_a_fish_that_is_to_go(
+    results, species, control, in_brief, in_technical
+):
+    results.species = species
+    results.settings["control"] |= control
+    results.notes = Notes(note for note in results.notes if note.code == "growth_assumed")
+    page = compose.summary_page(results)
+    assert ("remov" in words_of(page.brief)) == in_brief
+    assert ("control" in " ".join(page.limits)) == in_brief
+    assert ("halving" in words_of(compose.tributary_page(results, "CON").sections)) == in_brief
+    assert ("To halve" in words_of(page.sections)) == in_technical
+
+
+def test_the_main_stem_is_spoken_of_once_and_only_if_left_out(results):
+    assert "main stem" not in " ".join(answer.headline(results))
+    results.notes = Notes([Note("info", "Set count_main_stem.", None, "main_stem_left_out")])
+    assert "main stem" in " ".join(answer.headline(results))
+    assert "main stem" not in " ".join(limits.of_river(results))
+
+
+def test_advice_to_survey_says_what_more_is_meant(results):
+    results.totals |= {"pooled": 900, "pooled_low": 500, "pooled_high": 2000}
+    gains = {"tributary": ["CON", "<b>"], "narrowing": [0.25, 0.2]}
+    bases = {"pooled_basis": ["own data", "reference creeks"]}
+    results.tables["next_surveys"] = pd.DataFrame(gains | bases)
+    text = next_survey.advice(results)
+    assert text.startswith("More tagging in CON") and text.endswith("count is of <b> (20%).")
+    results.tables["next_surveys"]["narrowing"] = 0.01
+    assert next_survey.advice(results).startswith("No one survey")
+
+
+def test_a_total_with_no_upper_limit_still_gets_advice_to_survey(results):
+    results.totals |= {"pooled": 900, "pooled_low": 500, "pooled_high": math.inf}
+    results.notes = Notes([Note("warning", "Only 3.", "CON", "few_recaptures")])
+    text = next_survey.advice(results)
+    assert "recapture more fish in CON, and count the fish of Mill Run" in text  # the next longest
+
+
+@pytest.mark.parametrize("has_mouth", [True, False])
+def test_a_bay_or_a_lake_is_not_called_a_tributary(results, has_mouth):
+    for found in (results.layers, results.tables):
+        found |= {
+            k: one[one["tributary"] == "CON"] for k, one in found.items() if "tributary" in one
+        }
+    if not has_mouth:
+        del results.layers["mouths"]
+    page = compose.summary_page(results)
+    sections = [*page.brief, *(part for part in page.sections if part.title != "Methods")]
+    legend = [layer.label for layer in page.pictures[0].scene.layers]
+    said = [page.subtitle, *page.answer, words_of(sections), *legend, *plain_table(results)]
+    assert "tributar" not in " ".join(said).lower()
+
+
+def test_waters_are_shaded_whole_only_where_their_habitat_is_too_thin_to_see(results):
+    assert not list(shaded_waters(results.layers, Frame(0, 0, 5, 700)))  # its bands are 30 m wide
+    classes = list(shaded_waters(results.layers, Frame(0, 0, 200, 700)))
+    lengths_m = [sorted(round(one.area / 200) for one in waters) for _, _, waters in classes]
+    # 0.405 of 200 m is suitable, so 8 ha is 988 m of creek, and 10 ha is 1,235 m.
+    assert [label for label, _, _ in classes][:2] == ["Under 8 ha suitable", "8–10 ha suitable"]
+    assert lengths_m == [[500, 700, 900], [1200], sorted(LENGTHS_M)[4:]]
+
+
+def test_a_name_keeps_away_from_the_numbered_site_of_another_creek():
+    frame = Frame(0, 700, 1, 700)  # a dot is a metre, with y turned over
+    waters = {"A": shapely.box(400, 340, 420, 360), "B": shapely.box(400, 240, 500, 250)}
+
+    def middle(pins):
+        label = place_labels(waters, np.array([]), frame, pins=pins)[0]
+        return shapely.Point(np.add(label.anchor, label.middle))
+
+    beside = shapely.Point(np.add(middle([]).coords[0], (18, 14))).buffer(5)
+    assert middle([]).distance(beside) < 20 < 26 < middle([("B", beside)]).distance(beside)
 
 
 def test_limits_are_merged_ranked_and_free_of_settings(results):

@@ -74,7 +74,7 @@ def test_each_tributary_has_its_own_page_with_its_own_numbers(river):
         assert page.pieces[0] == name
         shown = page.pieces[page.pieces.index("Suitable") + 1]
         assert float(shown) == approx(hectares, abs=0.06)
-        assert "Habitat along the creek" in page.text
+        assert "Habitat by distance from the mouth" in page.text
         assert "No SAV map" in page.text
     assert "holds 73% of the suitable" in WebPage(river / "tributaries/con-creek.html").text
 

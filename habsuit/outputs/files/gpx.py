@@ -7,6 +7,8 @@ from xml.etree import ElementTree  # nosec B405 - it only writes
 
 import pandas as pd
 
+from habsuit.outputs.sections.priority import catch_text
+
 _NAMESPACE = "http://www.topografix.com/GPX/1/1"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -20,11 +22,12 @@ def waypoints_gpx(sites: pd.DataFrame, title: str, *, simulated: bool) -> bytes:
     for site in sites.to_dict("records"):
         longitude = (site["longitude"] + 180) % 360 - 180  # the schema has −180, but not 180
         place = {"lat": f"{site['latitude']:.6f}", "lon": f"{longitude:.6f}"}
+        caught = f" Caught: {catch_text(site)}." if pd.notna(site["catch"]) else ""
         _fill(
             ElementTree.SubElement(root, "wpt", place),
             name=site["name"],
             cmt=f"{label}{site['tributary']}",
-            desc=f"{label}Rank {site['rank']}, {site['tributary']}. {site['reason']}",
+            desc=f"{label}Rank {site['rank']}, {site['tributary']}. {site['reason']}{caught}",
             sym="Fishing Area",
             type=site["basis"],
         )

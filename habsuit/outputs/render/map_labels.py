@@ -17,6 +17,7 @@ SIZE = 13  # of the letters, in dots
 _LONGEST = 34
 _CLEAR = 3  # dots between a name and any tributary
 _LEADER_FROM = 10
+_NEAR_PIN = 26  # dots, within which a name is read as that of a numbered site
 
 
 @dataclass(frozen=True)
@@ -32,23 +33,30 @@ class Label:
 
 
 def place_labels(
-    waters: Mapping[str, Geometry], others: Geometries, frame: Frame, marks: Sequence[Geometry] = ()
+    waters: Mapping[str, Geometry],
+    others: Geometries,
+    frame: Frame,
+    marks: Sequence[Geometry] = (),
+    pins: Sequence[tuple[str, Geometry]] = (),
 ) -> list[Label]:
-    """Give each name the nearest free place. Small tributaries have fewest, so choose first."""
+    """Give each name the nearest free place, clear of the ``pins`` of other tributaries.
+
+    Those with a pin choose first, and then the small ones, which have fewest places.
+    """
     shapes = shapely.simplify(shapely.transform(list(waters.values()), frame.dots), 0.7)
     names, tree = list(waters), shapely.STRtree(shapes)
     main_stem = shapely.GeometryCollection(list(shapely.transform(others, frame.dots)))
     shapely.prepare(main_stem := main_stem.simplify(1, preserve_topology=False))
     taken = [  # by other marks, the scale bar, north arrow and zoom buttons
         *marks,
+        *(pin for _, pin in pins),
         shapely.box(0, frame.height - 46, 215, frame.height),
         shapely.box(WIDTH - 60, 0, WIDTH, 66),
         shapely.box(0, 0, 54, 125),
     ]
-    labels = {
-        at: _place(names[at], at, tree, main_stem, taken, frame)
-        for at in np.argsort(shapely.area(shapes))
-    }
+    pinned = {name for name, _ in pins}
+    order = np.lexsort([shapely.area(shapes), [name not in pinned for name in names]])
+    labels = {at: _place(names[at], at, tree, main_stem, taken, pins, frame) for at in order}
     return [labels[at] for at in sorted(labels)]
 
 
@@ -58,19 +66,27 @@ def _place(
     tree: shapely.STRtree,
     main_stem: Geometry,
     taken: list[Geometry],
+    pins: Sequence[tuple[str, Geometry]],
     frame: Frame,
 ) -> Label:
     text = " ".join(name.split())
     text = text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1]}…"
     own = tree.geometries[at]
     boxes = _candidates(own, text, frame)
+    own_pins = [pin for owner, pin in pins if owner == name]
     others = shapely.STRtree(taken)
     boxes = np.delete(boxes, others.query(boxes, "intersects")[0])
     leaders = shapely.shortest_line(own, boxes)
     gaps = shapely.length(leaders)
     cost = gaps + 0.12 * shapely.distance(shapely.centroid(boxes), own.centroid)
     cost[tree.query(boxes, "dwithin", distance=_CLEAR)[0]] += 150
-    cost[others.query(leaders, "intersects")[0]] += 300
+    leader, crossed = others.query(leaders, "intersects")
+    cost[leader[np.array([taken[one] not in own_pins for one in crossed], bool)]] += 300
+    leader, crossed = tree.query(leaders, "intersects")
+    cost[leader[crossed != at]] += 60
+    for owner, pin in pins:
+        is_near = shapely.dwithin(pin, boxes, _NEAR_PIN)
+        cost += 25 * ~is_near / len(own_pins) if owner == name else 120 * is_near
     cost += 30 * shapely.intersects(main_stem, boxes)
     near, which = tree.query(boxes, "dwithin", distance=gaps + 20)
     is_unclear = np.isin(np.arange(len(boxes)), near[which != at])

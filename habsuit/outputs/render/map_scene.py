@@ -15,17 +15,20 @@ from habsuit.outputs.render.graticule import Tick, graticule
 from habsuit.outputs.render.map_frame import TALLEST_RIVER, TALLEST_TRIBUTARY, Frame
 from habsuit.outputs.render.map_images import Backdrop
 from habsuit.outputs.render.map_labels import Label, place_labels
+from habsuit.outputs.render.map_shading import shaded_waters
 from habsuit.outputs.render.palette import (
     COLOURS,
     criteria_on_top,
     criterion_colours,
     criterion_label,
+    unit_names,
 )
 from habsuit.planar import parts_of
 from habsuit.result_names import Layers
 from habsuit.units import Floats, Geometries
 
 PIN_RADIUS = 10  # dots
+SHADE = "shade"  # begins the key of a layer that covers the habitat, until a map is zoomed in
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,7 @@ class Pin:
     rank: int
     at: tuple[float, float]
     position: Link
+    tributary: str
 
 
 @dataclass(frozen=True)
@@ -86,21 +90,29 @@ class Scene:
     pins: Sequence[Pin] = ()  # from the bottom up
     backdrop: Backdrop | None = None
 
+    @property
+    def is_shaded(self) -> bool:
+        return any(layer.key.startswith(SHADE) for layer in self.layers)
+
 
 def river_scene(layers: Layers, backdrop: bytes | None = None, pins: int = 0) -> Scene:
     """Every tributary, named, and the first sites numbered. Catches can be switched on."""
     waters = layers["tributaries"]
     frame = Frame.around(waters.total_bounds, TALLEST_RIVER)
+    habitat = list(_habitat(layers, criterion_styles(layers), _water_label(layers), is_close=False))
+    if shades := list(_shades(layers, frame)):
+        habitat = [replace(layer, has_key=False) for layer in habitat]
     shown = [
         _area("other_water", "Other water", _shapes(layers, "other_water")),
-        *_habitat(layers, criterion_styles(layers), is_close=False),
+        *habitat,
+        *shades,
         *_survey(layers, is_close=False),
     ]
     scene = _scene(frame, shown, waters, backdrop, _pins(layers, frame, pins))
     taken = [tick.box for tick in scene.ticks]
-    taken += [shapely.Point(pin.at).buffer(PIN_RADIUS, quad_segs=2) for pin in scene.pins]
+    discs = [(p.tributary, shapely.Point(p.at).buffer(PIN_RADIUS, quad_segs=2)) for p in scene.pins]
     named = dict(zip(waters["tributary"], waters.geometry, strict=True))
-    labels = place_labels(named, _shapes(layers, "other_water"), frame, taken)
+    labels = place_labels(named, _shapes(layers, "other_water"), frame, taken, discs)
     return replace(scene, labels=labels)
 
 
@@ -117,7 +129,7 @@ def tributary_scene(layers: Layers, name: str, backdrop: bytes | None = None) ->
     in_view = parts_of(shapely.clip_by_rect(around, *frame.bounds), 2) if around else np.array([])
     shown = [
         _area("other_water", "Other water", in_view),
-        *_habitat(own, criterion_styles(layers), is_close=True),
+        *_habitat(own, criterion_styles(layers), _water_label(layers), is_close=True),
         *_survey(own, is_close=True),
     ]
     return _scene(frame, shown, waters, backdrop, _pins(own, frame))
@@ -169,6 +181,7 @@ def _pins(layers: Layers, frame: Frame, most: int | None = None) -> list[Pin]:
             int(site["rank"]),
             tuple(frame.dots(shapely.get_coordinates(site["geometry"]))[0]),
             Link.to_map(site["latitude"], site["longitude"]),
+            site["tributary"],
         )
         for site in reversed(layers["priority_sites"].iloc[:most].to_dict("records"))
     ]
@@ -182,12 +195,20 @@ def _area(key: str, label: str, shapes: Geometries, is_shown: bool = True) -> Ma
     return MapLayer(key, label, "area", Style(COLOURS[key]), shapes, is_shown)
 
 
+def _water_label(layers: Layers) -> str:
+    return "Tributary" if unit_names(layers)[0] == "tributary" else "Water"
+
+
+def _shades(layers: Layers, frame: Frame) -> Iterator[MapLayer]:
+    for at, (label, colour, shapes) in enumerate(shaded_waters(layers, frame)):
+        yield MapLayer(f"{SHADE}-{at}", label, "area", Style(colour, colour, 2.2), shapes)
+
+
 def _habitat(
-    layers: Layers, styles: Mapping[str, tuple[str, str]], is_close: bool
+    layers: Layers, styles: Mapping[str, tuple[str, str]], label: str, is_close: bool
 ) -> Iterator[MapLayer]:
     # The shore lies under the habitat, so it keeps a thin creek in sight and hides nothing.
     water = Style(COLOURS["water"], COLOURS["shore"], 1.5 if is_close else 1.2)
-    label = "Tributary" if len(_shapes(layers, "mouths")) else "Water"
     yield MapLayer("water", label, "area", water, _shapes(layers, "tributaries"))
     yield _area("sav", "SAV bed", _shapes(layers, "sav"), is_close)
     for name, (label, colour) in styles.items():

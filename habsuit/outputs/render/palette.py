@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from itertools import cycle
+
+from habsuit.result_names import Layers
 
 COLOURS = {
     "land": "#f7f5ef",
@@ -45,10 +47,17 @@ def criterion_label(name: str) -> str:
     return LABELS.get(name, words[:1].upper() + words[1:])
 
 
-def unit_names(layers: Container[str]) -> tuple[str, str]:
-    """What one and several of a study's waters are called. With no mouths they are lakes, say."""
-    is_mouthless = "tributaries" in layers and "mouths" not in layers
-    return ("water body", "water bodies") if is_mouthless else ("tributary", "tributaries")
+def unit_names(layers: Layers) -> tuple[str, str]:
+    """What one and several of a study's waters are called.
+
+    They are tributaries only if there are several, each with a mouth. One alone may be a bay, and
+    one with no mouth is a lake or a main stem.
+    """
+    if "tributaries" in layers:
+        names = set(layers["tributaries"]["tributary"])
+        if len(names) == 1 or names - set(layers.get("mouths", {}).get("tributary", ())):
+            return "water body", "water bodies"
+    return "tributary", "tributaries"
 
 
 def criterion_colours(names: Iterable[str]) -> dict[str, str]:

@@ -20,7 +20,7 @@ _KEPT = ("other_water", "water", "graticule")
 def probability_map(scene: Scene, geotiffs: Sequence[bytes]) -> Figure:
     """A scene's water, coloured by the rasters. Cells outside the surveyed range are grey."""
     layers = [
-        replace(layer, label="Not modelled") if layer.key == "water" else layer
+        replace(layer, label="Not modelled", has_key=True) if layer.key == "water" else layer
         for layer in scene.layers
         if layer.key in _KEPT
     ]

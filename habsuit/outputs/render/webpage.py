@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import jinja2
 
-from habsuit.outputs.render.blocks import Paragraph, Table
+from habsuit.outputs.render.blocks import Bullets, Paragraph, Table
 from habsuit.outputs.render.map_frame import WIDTH
 from habsuit.outputs.render.map_labels import SIZE
 from habsuit.outputs.render.map_scene import PIN_RADIUS
@@ -56,6 +56,8 @@ def _second_page_scale(page: Page) -> float:
             texts += [block.note, *(cell for row in block.rows for cell in row)]
         elif isinstance(block, Paragraph):
             texts.append(block.text)
+        elif isinstance(block, Bullets):
+            texts += block.items
     return round(min(1, math.sqrt(_LETTERS_A_PAGE / sum(map(len, texts)))), 2)
 
 

@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from habsuit.outputs.render.blocks import Block, Heading, Omitted, Paragraph, Section, Table
+from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
-from habsuit.outputs.sections import control
+from habsuit.outputs.sections import control, next_survey
 from habsuit.outputs.sections.abundance_methods import methods
 from habsuit.outputs.sections.chapman_tables import periods_table, streams_table, years_table
 from habsuit.outputs.sections.sensitivity import sensitivity_section
@@ -19,21 +20,14 @@ from habsuit.wording import fish, interval, listed, percent, rounded
 __all__ = ["methods", "sections", "tributary_blocks"]
 
 _BASIS = {
-    "own data": "This figure comes from the tributary's own surveys.",
+    "own data": "This figure comes from its own surveys.",
     "own data and reference creeks": "Its own surveys are too thin, or cover too little of it, to "
     "stand alone, so this figure also draws on the other reference creeks.",
     "own catch rates and reference creeks": "It was fished, but its fish were not counted. This "
     "figure weighs its catch per hour against that in the reference creeks.",
     "reference creeks": "Fish were not counted here. This figure is its habitat times a density "
-    "measured elsewhere, and its interval allows for creeks differing from one another.",
+    "measured elsewhere, and its interval allows for waters differing from one another.",
 }
-_KNOWN_BY = {
-    "own data": "Its own count",
-    "own data and reference creeks": "A rough or partial count",
-    "own catch rates and reference creeks": "Its catch rates",
-    "reference creeks": "Its habitat alone",
-}
-_WORTH_A_SURVEY, _MOST_SURVEYS = 0.03, 5  # a smaller gain is within the noise of the draws
 
 
 def sections(results: Results) -> list[Section | Omitted]:
@@ -47,7 +41,7 @@ def sections(results: Results) -> list[Section | Omitted]:
     else:
         needs = "Give mark-recapture data, or the density's limits as density_low and density_high."
         found.append(Omitted("An interval for the number of fish", needs))
-    return [*found, *next_surveys_section(results), _check(results), *sensitivity_section(results)]
+    return [*found, *next_survey.sections(results), _check(results), *sensitivity_section(results)]
 
 
 def _rows(results: Results, table: TableName) -> list[dict[str, Any]]:
@@ -113,11 +107,12 @@ def _has_two_areas(row: dict[str, Any]) -> bool:
 
 def _uncertainty(results: Results) -> list[Block]:
     totals, used = results.totals, results.settings["abundance"]
+    one, several = unit_names(results.layers)
     if not used["between_creek_cv"]:
-        text = "Every creek was assumed to hold the same density, so only sampling error counts."
+        text = f"Every {one} was assumed to hold the same density, so only sampling error counts."
     else:
         expected = percent(used["between_creek_cv"])
-        text = f"Creeks were expected to differ in density by about {expected}"
+        text = f"{several.capitalize()} were expected to differ in density by about {expected}"
         learnt = " and ".join(percent(cv) for cv in results.tables["groups"]["between_creek_cv"])
         is_learnt = (
             used["learn_cv"] and len(results.tables["references"]) > 1 and learnt not in text
@@ -126,38 +121,10 @@ def _uncertainty(results: Results) -> list[Block]:
     if "sampling_share" in totals:
         text += (
             f" Of the uncertainty in the total, {percent(totals['sampling_share'])} is sampling "
-            "error, which all tributaries share and so does not average out, and "
-            f"{percent(totals['between_creek_share'])} comes from differences between creeks."
+            "error, which is shared and so does not average out, and "
+            f"{percent(totals['between_creek_share'])} comes from differences between {several}."
         )
     return [Paragraph(text + " Errors in the maps and the criteria are not in the interval.")]
-
-
-def next_surveys_section(results: Results) -> list[Section]:
-    """The few creeks whose survey would most narrow the total."""
-    rows = [row for row in _rows(results, "next_surveys") if row["narrowing"] >= _WORTH_A_SURVEY]
-    if not rows:
-        return []
-    cells = [
-        [
-            row["tributary"],
-            _KNOWN_BY[row["pooled_basis"]],
-            percent(row["narrowing"]),
-            interval(row["total_low"], row["total_high"]),
-        ]
-        for row in rows[:_MOST_SURVEYS]
-    ]
-    now = interval(results.totals["pooled_low"], results.totals["pooled_high"])
-    text = (
-        f"Counting the fish of {rows[0]['tributary']} would do most for the total, narrowing "
-        f"the total's interval of {now} by about {percent(rows[0]['narrowing'])}."
-    )
-    headings = ["Tributary", "Known now by", "Narrower by", "The total's interval"]
-    note = (
-        "Each row is one survey of a whole creek, good to about ± 30%. The gains do not add up. "
-        "The intervals are drawn round today's estimate, which the survey would move."
-    )
-    table = Table("What one more survey is expected to do.", headings, cells, 2, note=note)
-    return [Section("Where to survey next", [Paragraph(text), table])]
 
 
 def _periods(results: Results) -> list[Block]:

@@ -13,6 +13,7 @@ from habsuit.outputs.render.page import KeyFigure
 from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections import trend
+from habsuit.outputs.sections.aim import is_to_be_removed
 from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria
 from habsuit.outputs.sections.quoted import Quoted, assumption_lines
 from habsuit.result_names import Row
@@ -20,8 +21,8 @@ from habsuit.wording import area, counted, kilometres, listed, number, percent, 
 
 _SITE_KINDS = {
     HOT_SPOT: "a hot spot of catches",
-    MODEL: "a site chosen by the probability model",
-    HABITAT: "a site chosen by its habitat",
+    MODEL: "a place like those where fish were caught",
+    HABITAT: "a place chosen by its habitat",
 }
 
 
@@ -30,13 +31,13 @@ def headline(results: Results) -> list[str]:
     totals, lines = results.totals, []
     if failed := totals.get("failed"):
         lines.append(f"INCOMPLETE: these totals lack {listed(failed)}, which failed.")
+    where = [" ".join([_habitat_line(results), *_left_out(results)]), *_first_site(results)]
     if quoted := Quoted.of(totals, totals.get("per")):
         lines += [*quoted.lines(_noun(results)), *assumption_lines(totals)]
         if "growth" in totals:
             lines.append(trend.growth_sentence(totals, results.tables["stream_estimates"]))
-        return [*lines, _habitat_line(results), *_first_site(results)]
-    lines += [*_catch_line(results), _habitat_line(results), *_first_site(results)]
-    return [*lines, "These data give no total number of fish."]
+        return [*lines, *where]
+    return [*lines, *_catch_line(results), *where, "These data give no total number of fish."]
 
 
 def of_river(results: Results) -> list[KeyFigure]:
@@ -90,9 +91,7 @@ def _trend(totals: Row) -> KeyFigure:
         return KeyFigure("Trend", "Not known", "these data cannot show it")
     low, high = totals["growth_low"], totals["growth_high"]
     verdict = "Rising" if low > 1 else "Falling" if high < 1 else "Unclear"
-    return KeyFigure(
-        "Trend", verdict, f"a change of {percent(low - 1)} to {percent(high - 1)} a year"
-    )
+    return KeyFigure("Trend", verdict, f"a change of {trend.change_limits(totals)} a year")
 
 
 def _hectares(hectares: float) -> str:
@@ -112,13 +111,16 @@ def _habitat_line(results: Results) -> str:
     kind = unit_names(results.layers)
     suitable, water = totals["suitable_ha"], totals["water_ha"]
     borrowed = borrowed_criteria(results)
-    leaves_out_stem = any(note.code == "main_stem_left_out" for note in results.notes)
     return (
         f"{_hectares(suitable)} of {_hectares(water)} ha ({percent(suitable / water)}) are "
         f"suitable habitat, in {counted(len(names), *kind) if len(names) > 1 else names.iloc[0]}"
         f"{f', {borrowed}' if borrowed else ''}."
-        f"{' The main stem or open water is not counted.' if leaves_out_stem else ''}"
     )
+
+
+def _left_out(results: Results) -> Iterator[str]:
+    if any(note.code == "main_stem_left_out" for note in results.notes):
+        yield "Nothing in the main stem or open water is counted."
 
 
 def _where(found: Row) -> str:
@@ -139,7 +141,8 @@ def _catch_line(results: Results) -> Iterator[str]:
 def _first_site(results: Results) -> Iterator[str]:
     if "priority_sites" in results.tables:
         site = results.tables["priority_sites"].iloc[0]
+        water = f" in {site['tributary']}" if len(results.tables["tributaries"]) > 1 else ""
         yield (
-            f"Go first to {site['tributary']}, at {site['latitude']:.5f}, "
-            f"{site['longitude']:.5f}: {_SITE_KINDS[site['basis']]}."
+            f"{'Go' if is_to_be_removed(results) else 'To find them, go'} first to site 1{water}, "
+            f"at {site['latitude']:.5f}, {site['longitude']:.5f}: {_SITE_KINDS[site['basis']]}."
         )

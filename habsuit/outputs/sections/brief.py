@@ -6,14 +6,16 @@ import datetime as dt
 import math
 from dataclasses import replace
 
-from habsuit.outputs.render.blocks import Block, Bullets, Paragraph, Section
+from habsuit.outputs.render.blocks import Block, Paragraph, Section
 from habsuit.outputs.results import Results
-from habsuit.outputs.sections import abundance, control, priority
+from habsuit.outputs.sections import control, next_survey, priority
+from habsuit.outputs.sections.aim import is_to_be_removed
+from habsuit.outputs.sections.control_words import outlook_sentences
 from habsuit.outputs.sections.overview import FIRST_SITES, river_map
 from habsuit.outputs.sections.quoted import Quoted
-from habsuit.wording import area, fish, joined, percent
+from habsuit.wording import area, joined, percent
 
-_CHART_IN = 2.0
+_CHART_IN = 1.9
 _WHERE, _WHAT = "Where to go first", "What it would take"
 
 
@@ -29,7 +31,8 @@ def sections(results: Results) -> list[Section]:
     return [
         Section("Map", [river_map(results)]),
         Section(_WHERE, _where(results)),
-        Section(_WHAT, _what(results)),
+        Section(_WHAT, _what(results) if is_to_be_removed(results) else []),
+        Section(next_survey.TITLE, [Paragraph(next_survey.advice(results))]),
     ]
 
 
@@ -43,7 +46,7 @@ def _where(results: Results) -> list[Block]:
         return [Paragraph(_largest(results))]
     found, sites = results.totals["priority"], results.tables["priority_sites"]
     text = [_largest(results), priority.basis_sentence(found), *priority.effort_sentences(found)]
-    table = priority.sites_table(sites.head(FIRST_SITES))
+    table = priority.sites_table(sites.head(FIRST_SITES), is_named=priority.has_several(results))
     if len(sites) > FIRST_SITES:
         table = replace(table, caption=f"The first {FIRST_SITES} of {len(sites)} sites to fish.")
     return [Paragraph(" ".join(filter(None, text))), table]
@@ -67,30 +70,15 @@ def _largest(results: Results) -> str:
 
 def _what(results: Results) -> list[Block]:
     totals = results.totals
-    if not (quoted := Quoted.of(totals, totals.get("per"))):
-        text = (
-            "The effort that control needs cannot be worked out without a number of fish. To get "
-            "one, tag fish and fish the same water again, or fish a closed reach down in several "
-            "passes. The places above are where to begin."
-        )
-        return [Paragraph(text)]
-    survey = [part.blocks[0] for part in abundance.next_surveys_section(results)]
+    if not Quoted.of(totals, totals.get("per")):
+        return [
+            Paragraph("The effort that control needs cannot be known without a number of fish.")
+        ]
     if "control" not in totals:
         text = "These results hold no projection of control. The technical part has what they do."
-        return [Paragraph(text), *survey]
-    figures = totals["control"]
-    text = control.growth_sentence(figures)
-    text += " A steady catch, steady hours and a steady share are three different plans."
-    if quoted.is_floor and quoted.best < math.inf:
-        text += (
-            f" The numbers of fish start from the best estimate of {fish(quoted.best)}, and are no "
-            "surer than it is."
-        )
-    goals, outlook = control.goal_sentences(figures), " ".join(control.outlook_sentences(results))
-    chart = control.projection_picture(results, _CHART_IN)
+        return [Paragraph(text)]
     return [
-        Bullets(goals),
-        Paragraph(f"{text} {control.young_sentence(figures)} {outlook}"),
-        chart,
-        *survey,
+        *control.plans(totals["control"]),
+        Paragraph(" ".join(outlook_sentences(results, in_full=False))),
+        control.projection_picture(results, _CHART_IN),
     ]

@@ -14,14 +14,14 @@ from typing import Literal
 class Concern:
     """Notes with any of these codes are one concern. ``{where}`` stands for their tributaries.
 
-    A ``"local"`` one matters less as they hold less of the habitat. One on ``"fish"`` or on the
-    ``"map"`` of the fish is of no account in a study that gives no such thing.
+    A ``"local"`` one matters less as they hold less of the habitat. One on ``"fish"``, their
+    ``"map"`` or their ``"removal"`` is of no account in a study that gives no such thing.
     """
 
     weight: int
     text: str
     codes: str
-    bears_on: Literal["all", "local", "fish", "map"] = "all"
+    bears_on: Literal["all", "local", "fish", "map", "removal"] = "all"
 
 
 UNKNOWN_WEIGHT = 55  # a warning of a kind not listed here keeps its own words
@@ -131,7 +131,7 @@ _CONCERNS = (
         "No one knows from these data how fast the stock grows. What control would take rests on "
         "an assumed rate.",
         "growth_assumed",
-        "fish",
+        "removal",
     ),
     Concern(
         62,

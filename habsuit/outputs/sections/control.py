@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from habsuit.control.outlook import GOALS, NO_ACTION, PLAN, YEARS, YOUNG_YEARS
-from habsuit.outputs.render.blocks import Block, Paragraph, Picture, Section, Table
+from habsuit.control.floor import is_floor
+from habsuit.control.outlook import GOALS, NO_ACTION, PLAN, YEARS
+from habsuit.outputs.render.blocks import Block, Bullets, Paragraph, Picture, Section, Table
+from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
-from habsuit.wording import counted, fish, number, percent, rounded
+from habsuit.outputs.sections import control_words as words
+from habsuit.outputs.sections.aim import is_to_be_removed, stated_aim
+from habsuit.outputs.sections.control_words import Figures, rough
+from habsuit.outputs.sections.quoted import Quoted
+from habsuit.wording import counted, fish, percent
 
 _TITLE = "What control would take"
 _FABRIZIO = (
@@ -19,28 +25,47 @@ _FABRIZIO = (
     "Estuaries and Coasts 41:827–840."
 )
 _ORIGINS = {"data": "from the tags", "setting": "as set", "assumed": "assumed"}
-
-Figures = Mapping[str, Any]
+_CAPTIONS = {
+    "fish": "Lines are best estimates, and shading is their 95% range.",
+    "fish_low": "Lines are lower limits, as the data set no useful upper one.",
+    "of_today": "Lines are best estimates, with today as 100%, and shading is their 95% range.",
+}
 
 
 def sections(results: Results) -> list[Section]:
-    if "control" not in results.totals:
-        return [Section(_TITLE, _by_tributary(results))]
-    control = results.totals["control"]
-    blocks: list[Block] = [
-        Paragraph(" ".join([*goal_sentences(control), growth_sentence(control)])),
-        goals_table(control),
-        Paragraph(young_sentence(control)),
-        Paragraph(" ".join(outlook_sentences(results))),
-        projection_picture(results),
-        _projection_table(results),
-        *_by_tributary(results),
+    if stated_aim(results) == "none":
+        return []
+    blocks: list[Block] = []
+    if control := results.totals.get("control"):
+        blocks += [
+            *plans(control),
+            _goals_table(control),
+            Paragraph(" ".join(words.outlook_sentences(results, in_full=True))),
+            projection_picture(results),
+            _projection_table(results),
+        ]
+    blocks += [*_by_tributary(results), *_once(results)]
+    if is_to_be_removed(results) or not blocks:
+        return [Section(_TITLE, blocks)]
+    text = (
+        f"The study does not say that {results.species} are to be removed, so the first pages "
+        'leave this out. To put it there, set aim = "remove" under [control]. To leave it out '
+        'here too, set aim = "none".'
+    )
+    return [Section("If removal were wanted", [Paragraph(text), *blocks])]
+
+
+def plans(control: Figures) -> list[Block]:
+    """A plan for each goal, and what the plans rest on."""
+    premises = words.odds_sentence, words.growth_sentence, words.young_sentence
+    return [
+        Bullets(words.goal_sentences(control)),
+        Paragraph(" ".join(f(control) for f in premises)),
     ]
-    return [Section(_TITLE, blocks)]
 
 
 def methods(results: Results) -> list[Section]:
-    if "control" not in results.totals:
+    if "control" not in results.totals or stated_aim(results) == "none":
         return []
     control = results.totals["control"]
     text = (
@@ -60,110 +85,35 @@ def methods(results: Results) -> list[Section]:
     return [Section("Projections", [Paragraph(text)], [_FABRIZIO])]
 
 
-def goal_sentences(control: Figures) -> list[str]:
-    """What holding the stock level takes, and what halving it takes."""
-    years = counted(control["years"], "year")
-    return [
-        _goal_sentence(control["hold"], "Holding the stock level", "The stock is not growing"),
-        _goal_sentence(
-            control["halve"], f"Halving it in {years}", f"It should halve in {years} by itself"
-        ),
+def _goals_table(control: Figures) -> Table:
+    has_hours, floor = not math.isnan(control["hold"]["hours"]), is_floor(*control["fish"])
+    plans = {"hours": "The same boat-hours"} if has_hours else {}
+    plans |= {"share": "Or the same share" if has_hours else "The same share"}
+    plans |= {} if floor else {"fish": "Or the same number of fish"}
+    names = {"hold": "Stop the rise", "halve": f"Halve in {counted(control['years'], 'year')}"}
+    cells = [
+        [name, *(_cell(control[goal], unit, floor and unit != "share") for unit in plans)]
+        for goal, name in names.items()
     ]
-
-
-def _goal_sentence(goal: Figures, doing: str, needless: str) -> str:
-    if not goal["share_high"]:
-        return f"{needless}, so {doing[0].lower()}{doing[1:]} needs no more removal than now."
-    if not goal["share"]:
-        most = f"up to {_rough(goal['fish_high'])} fish"
-        most = most if math.isfinite(goal["fish_high"]) else f"{percent(goal['share_high'])} of it"
-        return f"{doing} probably needs no more removal than now, but could take {most} a year."
-    if math.isinf(goal["share"]):
-        return f"{doing} is beyond any removal."
-    if math.isinf(goal["fish"]):
-        least = f": at least {_rough(goal['fish_low'])} fish" if goal["fish_low"] else ""
-        return f"{doing} means removing about {percent(goal['share'])} of it a year{least}."
-    text = f"{doing} means removing about {_rough(goal['fish'])} fish a year{_within(goal, 'fish')}"
-    if math.isfinite(goal["hours"]):
-        text += f", or fishing about {_rough(goal['hours'])} boat-hours a year"
-        text += _within(goal, "hours")
-    return f"{text}."
-
-
-def growth_sentence(control: Figures) -> str:
-    """The growth that the figures rest on, and where it came from."""
-    best, low, high = (f"{number(100 * (factor - 1), 0)}%" for factor in control["growth"])
-    if control["growth_from"] == "assumed":
-        return (
-            "The data do not show how fast the stock grows, so these figures assume "
-            f"{low} to {high} a year. They are only as good as that assumption."
+    note = "The first figure gives an even chance, and the top of its 95% range a near certainty. "
+    if floor:
+        note += "A yearly number of fish cannot be set until the stock is better known. "
+    else:
+        note += (
+            "Each column is a different plan, so one does not convert to another. In halving, "
+            "steady hours or a steady share take more fish at first and fewer later, as fish grow "
+            "scarce. A steady number lies between, and needs more hours each year. "
         )
-    source = "estimated from the tags" if control["growth_from"] == "data" else "set for this study"
-    limits = "and taken as certain" if low == high else f"({low} to {high})"
-    return f"These figures rest on growth of {best} a year, as {source} {limits}."
-
-
-def young_sentence(control: Figures) -> str:
-    """Whether the young are taken too, which matters as much as anything."""
-    if years := control["years_to_adult"]:
-        return f"Only adults are removed, and the young take {counted(years, 'year')} to join them."
-    text = "The figures count adults, and suppose that young fish are removed just as readily."
-    goal = control["halve_adults_only"]
-    if control["halve"]["fish"] < goal["fish"] < math.inf:
-        hours = f" or {_rough(goal['hours'])} boat-hours" if math.isfinite(goal["hours"]) else ""
-        text += (
-            f" If the young escape for their first {YOUNG_YEARS} years, halving takes about "
-            f"{_rough(goal['fish'])} fish{hours} a year."
-        )
-    return text
-
-
-def outlook_sentences(results: Results) -> list[str]:
-    """The stock in ten years, left alone and under the plan."""
-    control, table = results.totals["control"], results.tables["control_projection"]
-    last = table[table["year"] == YEARS].set_index("scenario").to_dict("index")
-    sentences = [f"With no action, expect {_stock(last[NO_ACTION])} in {YEARS} years."]
-    unchecked = control["fish"][0] * control["growth"][0] ** YEARS
-    if 1.5 * last[NO_ACTION]["fish"] < unchecked:
-        sentences.append(
-            "That supposes crowding slows their growth; if it does not, expect about "
-            f"{_rough(unchecked)}."
-        )
-    if plan := control.get("plan"):
-        whose = "Under the plan of" if plan["scenario"] == PLAN else "With"
-        sentences.append(f"{whose} {_amount(plan)}, expect {_stock(last[plan['scenario']])}.")
-        if not math.isnan(plan["chance_fewer"]):
-            sentences.append(
-                f"The chance of fewer fish than today is then {_chance(plan['chance_fewer'])}, and "
-                f"of half as many or fewer, {_chance(plan['chance_halved'])}."
-            )
-        if last[plan["scenario"]]["fish"] < 0.05 * table["fish"].iloc[0] < math.inf:
-            sentences.append(
-                "Do not read that as eradication: the last fish are the hardest to catch, and "
-                "others may arrive."
-            )
-    return sentences
-
-
-def goals_table(control: Figures) -> Table:
-    has_hours = not math.isnan(control["hold"]["hours"])
-    units = ["fish", *["hours"] * has_hours, "share"]
-    names = {"hold": "Hold level", "halve": f"Halve in {counted(control['years'], 'year')}"}
-    cells = [[name, *(_cell(control[goal], u) for u in units)] for goal, name in names.items()]
-    headings = ["Goal", "Fish a year", *["Or boat-hours a year"] * has_hours, "Or share a year"]
-    note = (
-        "Each column is a way to reach the goal by doing the same every year. The first figure "
-        "gives an even chance, and the top of its 95% range a near certainty. "
-    )
     if has_hours:
-        note += "Hours are those of fishing as in the surveys, without travel, in all tributaries."
+        note += "Hours are those of fishing as in the surveys, without travel, over all the water."
     else:
         note += (
             "Boat-hours need the hours fished in the surveys, and a best estimate of their fish."
         )
     if control["fish"][1] == control["fish"][2]:
         note += " The number of fish has no interval, so these ranges are too narrow."
-    return Table("The yearly removal that each goal takes.", headings, cells, note=note)
+    caption = "What to do every year to reach each goal."
+    return Table(caption, ["Goal", *plans.values()], cells, note=note)
 
 
 def projection_picture(results: Results, height_in: float = 2.9) -> Picture:
@@ -172,123 +122,118 @@ def projection_picture(results: Results, height_in: float = 2.9) -> Picture:
     table, labels = results.tables["control_projection"], {NO_ACTION: "No action"}
     if plan := results.totals["control"].get("plan"):
         kind = "The plan" if plan["scenario"] == PLAN else "To halve"
-        labels[plan["scenario"]] = f"{kind}: {_amount(plan)}"
-    caption = f"The next {YEARS} years. Lines are best estimates, and shading is their 95% range."
-    if math.isinf(table["fish"].iloc[0]):
-        caption = f"The next {YEARS} years. Lines are lower limits, as the data set no upper one."
-    draw = partial(projection_chart, table, labels, height_in)
-    return Picture("control_projection", caption, draw, table)
+        labels[plan["scenario"]] = f"{kind}: {words.plan_amount(plan)}"
+    scale = words.scale_of(results)
+    draw = partial(projection_chart, table, labels, scale, height_in)
+    return Picture("control_projection", f"The next {YEARS} years. {_CAPTIONS[scale]}", draw, table)
 
 
 def _projection_table(results: Results) -> Table:
     control, table = results.totals["control"], results.tables["control_projection"]
-    shown = table[table["year"].isin([1, 2, 3, 5, YEARS])]
+    shown, floor = table[table["year"].isin([1, 2, 3, 5, YEARS])], is_floor(*control["fish"])
+    stock = "of_today" if words.scale_of(results) == "of_today" else "fish"
+    what = "Share of today" if stock == "of_today" else "Fish"
+
+    def cell(row: Figures, name: str) -> str:
+        return _cell(row, name, floor and name != "of_today")
+
     alone, *planned = (rows.to_dict("records") for _, rows in shown.groupby("scenario", sort=False))
-    cells = [[str(row["year"]), _cell(row, "fish")] for row in alone]
-    headings = ["Year", "Fish, with no action"]
+    cells = [[str(row["year"]), cell(row, stock)] for row in alone]
+    headings = ["Year", f"{what}, with no action"]
     for rows in planned:
-        columns = {"fish": "Fish, with removal", "removed": "Removed that year"}
+        columns = {stock: f"{what}, with removal", "removed": "Removed that year"}
         columns |= {} if math.isnan(control["sweep_hours"]) else {"hours": "Boat-hours"}
         headings += columns.values()
         for line, row in zip(cells, rows, strict=True):
-            line += [_cell(row, name) for name in columns]
+            line += [cell(row, name) for name in columns]
     return Table("Fish at the end of each year, with 95% ranges.", headings, cells)
 
 
 def tributary_sentences(results: Results, name: str) -> list[str]:
     """One tributary's part in the yearly removal."""
-    row = next((row for row in _parts(results) if row["tributary"] == name), None)
-    if row is None or not math.isfinite(row["fish"]):
+    rows = _parts(results)
+    row = next((row for row in rows if row["tributary"] == name), None)
+    if row is None or len(rows) == 1:
         return []
     sentences = [f"It ranks {row['rank']} of {results.totals['tributaries']} by number of fish."]
-    if row.get("halve"):
+    if row.get("halve") and is_to_be_removed(results):
         years = counted(results.totals["control"]["years"], "year")
-        hold = f", and in holding it level, about {_rough(row['hold'])}" if row["hold"] else ""
+        hold = f", and in stopping its rise, about {rough(row['hold'])}" if row["hold"] else ""
         sentences.append(
-            f"By the best estimate, its part in halving the whole stock in {years} is about "
-            f"{_rough(row['halve'])} fish a year{hold}."
+            f"Its part in halving the whole stock in {years} is about {rough(row['halve'])} fish "
+            f"in the first year{hold}."
         )
     return sentences
 
 
 def _parts(results: Results) -> list[dict[str, Any]]:
-    """The rows of the removal table, with each goal's yearly fish shared out by numbers."""
-    if (table := results.tables.get("removal")) is None:
+    """The rows of the removal table, with each goal's first year shared out by numbers of fish."""
+    table = results.tables.get("removal")
+    if table is None or not 0 < table["fish"].sum() < math.inf:
         return []
-    control, shares = results.totals.get("control"), table["fish"] / table["fish"].sum()
-    if control and math.isfinite(control["halve"]["fish"]):
-        table = table.assign(**{goal: shares * control[goal]["fish"] for goal in GOALS})
+    table = table.assign(part=table["fish"] / table["fish"].sum())
+    control = results.totals.get("control")
+    if control and not is_floor(*control["fish"]):
+        first = {goal: control[goal].get("first_year_fish", math.nan) for goal in GOALS}
+        if all(map(math.isfinite, first.values())):
+            table = table.assign(**{goal: table["part"] * n for goal, n in first.items()})
     return table.to_dict("records")
 
 
+def _total(results: Results) -> Quoted | None:
+    return Quoted.of(results.totals, None)
+
+
 def _by_tributary(results: Results) -> list[Block]:
-    once, rows = results.totals.get("removal", {}), _parts(results)
-    if not 0 < once.get("fish", 0) < math.inf:
+    rows, total = _parts(results), _total(results)
+    if len(rows) < 2 or total is None:
         return []
-    share = percent(once["share"])
-    text = (
-        f"A single removal does not last. Taking {share} once means about {fish(once['fish'])} fish"
-    )
-    text += f", in at least {_rough(once['hours'])} boat-hours" if "hours" in once else ""
-    growth = results.totals["control"]["growth"][0] if "control" in results.totals else 1.0
-    if growth > 1.05:
-        years = counted(math.ceil(-math.log1p(-once["share"]) / math.log(growth)), "year")
-        text += (
-            f". At {percent(growth - 1)} a year the stock is back within {years}, and a thinned "
-            "stock may grow faster still."
-        )
-    else:
-        text += ", and a thinned stock may grow back."
-    columns = {"hold": "To hold level, a year", "halve": "To halve, a year"}
-    columns |= {"fish": f"{share} once", "hours": "Its least hours"}
-    columns = {name: heading for name, heading in columns.items() if name in rows[0]}
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {"part": ("Its part", percent)}
+    if not total.is_floor:
+        columns |= {
+            "hold": ("To stop the rise, first year", rough),
+            "halve": ("To halve, first year", rough),
+            "fish": (f"{percent(results.totals['removal']['share'])} once", fish),
+            "hours": ("Its least hours", fish),
+        }
+    columns = {name: column for name, column in columns.items() if name in rows[0]}
     cells = [
-        [row["tributary"], str(row["rank"])]
-        + [(_rough if name in GOALS else fish)(row[name]) for name in columns]
+        [row["tributary"], str(row["rank"]), *(f(row[name]) for name, (_, f) in columns.items())]
         for row in rows
     ]
-    caption = "Fish to remove from each tributary, shared out by its number of fish."
-    return [Paragraph(text), Table(caption, ["Tributary", "Rank", *columns.values()], cells)]
+    unit = unit_names(results.layers)[0]
+    headings = [unit.capitalize(), "Rank", *(heading for heading, _ in columns.values())]
+    return [Table(f"The fish to remove, shared out by the number in each {unit}.", headings, cells)]
 
 
-def _rough(value: float) -> str:
-    """Two digits, which is all that a projection can bear."""
-    return fish(value) if value < 100 else rounded(value, 2)
+def _once(results: Results) -> list[Block]:
+    once, total = results.totals.get("removal", {}), _total(results)
+    if total is None or not 0 < once.get("fish", 0) < math.inf:
+        return []
+    text = f"A single removal does not last. Taking {percent(once['share'])} once means "
+    if total.is_floor:
+        text += f"at least {fish(once['share'] * total.low)} fish"
+    else:
+        text += f"about {fish(once['fish'])} fish"
+        text += f", in at least {rough(once['hours'])} boat-hours" if "hours" in once else ""
+    growth = results.totals["control"]["growth"][0] if "control" in results.totals else 1.0
+    if growth <= 1.05:
+        return [Paragraph(f"{text}, and a thinned stock may grow back.")]
+    years = counted(math.ceil(-math.log1p(-once["share"]) / math.log(growth)), "year")
+    text += (
+        f". At {percent(growth - 1)} a year the stock is back within {years}, and a thinned stock "
+        "may grow faster still."
+    )
+    return [Paragraph(text)]
 
 
-def _within(row: Figures, name: str) -> str:
-    write = percent if name == "share" else _rough
-    low, high = row[f"{name}_low"], row[f"{name}_high"]
-    if math.isinf(high):
-        return f" ({write(low)} or more)" if low else " (no upper limit)"
-    return "" if write(low) == write(high) else f" ({write(low)}–{write(high)})"
-
-
-def _cell(row: Figures, name: str) -> str:
-    write, low = percent if name == "share" else _rough, row[f"{name}_low"]
-    if math.isinf(row[name]):
-        return f"at least {write(low)}" if 0 < low < math.inf else "no upper limit"
-    return write(row[name]) + _within(row, name)
-
-
-def _stock(row: Figures) -> str:
-    if math.isinf(row["fish"]):
-        return f"at least {_rough(row['fish_low'])} fish"
-    return f"about {_rough(row['fish'])} fish{_within(row, 'fish')}"
-
-
-def _amount(plan: Figures) -> str:
-    if plan["unit"] == "share":
-        return f"{percent(plan['amount'])} of the stock removed a year"
-    amount = f"{plan['amount']:,.10g}" if plan["scenario"] == PLAN else _rough(plan["amount"])
-    return f"{amount} {'fish removed' if plan['unit'] == 'fish' else 'boat-hours'} a year"
-
-
-def _chance(share: float) -> str:
-    """To the nearest 5%, and never certain."""
-    if not 0.05 <= share <= 0.95:
-        return "under 5%" if share < 0.5 else "over 95%"
-    return f"about {percent(round(20 * share) / 20)}"
+def _cell(row: Figures, name: str, as_floor: bool) -> str:
+    write, low = words.writer(name), row[f"{name}_low"]
+    if math.isinf(low):
+        return "out of reach"
+    if math.isinf(row[name]) or (as_floor and write(low) != write(row[f"{name}_high"])):
+        return f"at least {write(low)}" if low > 0 else "not known"
+    return write(row[name]) + words.within(row, name)
 
 
 def _plain(value: float) -> str:

@@ -17,7 +17,7 @@ from habsuit.outputs.render.blocks import (
     Table,
 )
 from habsuit.outputs.render.charts import habitat_chart
-from habsuit.outputs.render.palette import criterion_label
+from habsuit.outputs.render.palette import criterion_label, unit_names
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections.borrowed_criteria import PUBLISHED
 from habsuit.outputs.sections.overview import most_shown
@@ -37,8 +37,8 @@ def sections(results: Results) -> list[Section | Omitted]:
     blocks: list[Block] = [criteria_table(results, results.totals, "mouths" in results.layers)]
     if len(data) > 1:
         caption = (
-            "Suitable habitat in each tributary, the most first, with its share of the water."
-            + most_shown(results)
+            f"Suitable habitat in each {unit_names(results.layers)[0]}, the most first, with its "
+            f"share of the water.{most_shown(results)}"
         )
         blocks.append(Picture("habitat", caption, partial(habitat_chart, data), data))
     found: list[Section | Omitted] = [Section("Suitable habitat", blocks)]
@@ -75,7 +75,7 @@ def _criteria(results: Results, has_mouth: bool) -> Iterator[tuple[str, str, boo
     near, far, edge = used["nearshore_below"], used["upstream_from"], used["sav_edge_m"]
     for name, meaning, is_on in (
         ("nearshore", f"Less than {near * 100:g}% of the way from bank to mid-channel", near > 0),
-        ("upstream", f"In the upper {(1 - far) * 100:g}% of the tributary's length", far < 1),
+        ("upstream", f"In the upper {(1 - far) * 100:g}% of the length from the mouth", far < 1),
         ("sav_edge", f"Within {edge:g} m of the edge of submerged vegetation (SAV)", edge > 0),
     ):
         if name == "sav_edge" and is_on and "sav" not in results.inputs:
@@ -133,9 +133,9 @@ def methods(results: Results) -> list[Section]:
     ]
     blocks: list[Block] = [
         Paragraph(
-            "Each tributary is the water upstream of its mouth line. A place's upstream index is "
-            "its shortest distance through water from the mouth, divided by the greatest such "
-            "distance in the tributary, which is the tributary's length. Its mid-channel index "
+            "A mouth line cuts off the water upstream of it. A place's upstream index is its "
+            "shortest distance through water from the mouth, divided by the greatest such "
+            "distance, which is that water's length. Its mid-channel index "
             "runs from 0 at the shore to 1 on the centreline: the distance to the shore, divided "
             "by the sum of the distances to the shore and to the centreline. Islands count as "
             f"shore, and the mouth does not. {gaps}"

@@ -8,6 +8,7 @@ from habsuit.control.priority import HABITAT
 from habsuit.errors import Note
 from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
+from habsuit.outputs.sections.aim import is_to_be_removed
 from habsuit.outputs.sections.answer import row_of
 from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria, is_other_species
 from habsuit.outputs.sections.caveats import merged
@@ -15,9 +16,8 @@ from habsuit.outputs.sections.concerns import BY_CODE, UNKNOWN_WEIGHT, Concern
 from habsuit.wording import joined, percent
 
 MOST = 3
-_BESIDE_THE_ANSWER = "whole_creek_assumed"
+_BESIDE_THE_ANSWER = "whole_creek_assumed", "main_stem_left_out"
 _OWN = "own data"  # the basis of a figure that rests on no other creek
-_OF_OTHER_WATER = "main_stem_left_out"
 
 Weighed = tuple[float, str]
 
@@ -32,8 +32,7 @@ def of_tributary(results: Results, name: str) -> list[str]:
 
     def matters(note: Note) -> bool:
         is_on_counts = note.code in BY_CODE and BY_CODE[note.code].bears_on == "fish"
-        is_shared = note.tributary is None and note.code != _OF_OTHER_WATER
-        return note.tributary == name or is_shared or (borrows and is_on_counts)
+        return note.tributary in (name, None) or (borrows and is_on_counts)
 
     notes = list(filter(matters, results.notes))
     return _weightiest([*_of_notes(notes, results, name), *_of_method(results, name)])
@@ -46,6 +45,7 @@ def _weightiest(found: Iterable[Weighed]) -> list[str]:
 def _of_notes(
     notes: Sequence[Note], results: Results, page_of: str | None = None
 ) -> Iterator[Weighed]:
+    notes = [note for note in notes if note.code not in _BESIDE_THE_ANSWER]
     known: dict[Concern, list[Note]] = {}
     for note in notes:
         if note.code in BY_CODE:
@@ -58,11 +58,12 @@ def _of_notes(
             yield weight, concern.text.format(where=joined(names, 3) or "the surveyed water")
     failed = results.totals.get("failed") or {}
     for note in merged(n for n in notes if n.level == "warning" and n.code not in BY_CODE):
-        if note.code != _BESIDE_THE_ANSWER:
-            yield 100 if note.tributary in failed else UNKNOWN_WEIGHT, str(note)
+        yield 100 if note.tributary in failed else UNKNOWN_WEIGHT, str(note)
 
 
 def _applies(concern: Concern, results: Results) -> bool:
+    if concern.bears_on == "removal":
+        return is_to_be_removed(results)
     if concern.bears_on == "fish":
         return bool({"population", "markrecap"} & set(results.totals))
     return concern.bears_on != "map" or "probability" in results.tables
@@ -85,7 +86,12 @@ def _of_method(results: Results, page_of: str | None = None) -> Iterator[Weighed
             table["tributary"][~table["pooled_basis"].astype(str).str.startswith(_OWN)]
         )
         where = page_of or f"{len(uncounted)} of {len(table)} {unit_names(results.layers)[1]}"
-        if page_of in uncounted or (uncounted and not page_of):
+        if len(uncounted) == len(table):
+            yield (
+                81,
+                "No count of this water was used. The number is its habitat times a given density.",
+            )
+        elif page_of in uncounted or (uncounted and not page_of):
             yield 54, f"Fish were not counted in {where}, so a density from elsewhere was used."
     if not {"population", "occurrence"} & set(totals):
         yield (

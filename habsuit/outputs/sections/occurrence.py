@@ -100,7 +100,7 @@ def _sites(results: Results) -> Iterator[Block]:
         caption = (
             f"Capture sites within {results.settings['occurrence']['near_sav_m']:g} m of submerged "
             "vegetation divided by the rest, with 95% intervals. The odds also depend on how much "
-            "vegetation there is, so compare seasons within a tributary."
+            "vegetation there is, so compare seasons within one water."
         )
         if len(shown) < len(odds):
             caption += f" The {len(most)} tributaries with most captures are shown."
@@ -179,7 +179,7 @@ def _validation(results: Results) -> Iterator[Block]:
     if "probability" in results.tables:
         yield from _probability(results)
         yield Paragraph(
-            "The folder probability holds a map of the model's predictions for each tributary, in "
+            "The folder probability holds maps of the model's predictions, in "
             f"{found['probability_cell_m']:g} m cells. Its second band marks the cells that lie "
             f"outside the surveyed range of some predictor: {percent(found['outside_share'])}."
         )

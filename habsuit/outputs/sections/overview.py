@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+from habsuit.control.floor import USEFUL_UPPER
 from habsuit.outputs.files.images import BACKDROP
 from habsuit.outputs.render.blocks import Block, Paragraph, Picture, Section, Table
 from habsuit.outputs.render.charts import MOST_BARS, population_chart
@@ -14,7 +15,7 @@ from habsuit.outputs.render.page import Map
 from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria
-from habsuit.outputs.sections.quoted import USEFUL_UPPER, Quoted
+from habsuit.outputs.sections.quoted import Quoted
 from habsuit.outputs.sections.summary import paper_lines, tributary_table
 from habsuit.wording import counted
 
@@ -22,13 +23,17 @@ FIRST_SITES = 5  # are numbered on the river's map, and listed on the second pag
 
 
 def sections(results: Results) -> list[Section]:
-    return [Section(unit_names(results.layers)[1].capitalize(), _tributaries(results))]
+    title = unit_names(results.layers)[len(results.tables["tributaries"]) > 1].capitalize()
+    return [Section(title, _tributaries(results))]
 
 
 def river_map(results: Results) -> Map:
     scene = river_scene(results.layers, results.images.get(BACKDROP), FIRST_SITES)
     caption = "Suitable habitat, coloured by the criterion it meets."
-    if any(layer.key == "criterion-sav_edge" for layer in scene.layers):
+    if scene.is_shaded:
+        unit = unit_names(results.layers)[0]
+        caption = f"Each {unit}, shaded by its suitable habitat. Its own page shows where that is."
+    elif any(layer.key == "criterion-sav_edge" for layer in scene.layers):
         caption += " SAV is submerged vegetation."
     if scene.pins:
         caption += " Numbers mark the first sites to fish."
@@ -69,6 +74,8 @@ def _tributaries(results: Results) -> list[Block]:
         data = table.filter(regex="^(tributary|suitable_ha|population|pooled(_low|_high)?)$")
         if not results.tables["references"]["by_paper_method"].any():
             data = data.drop(columns="population")
-        caption = f"Fish in each tributary, the most first.{most_shown(results)}"
+        caption = (
+            f"Fish in each {unit_names(results.layers)[0]}, the most first.{most_shown(results)}"
+        )
         blocks.append(Picture("population", caption, partial(population_chart, data), data))
     return blocks

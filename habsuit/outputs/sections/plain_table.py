@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections.quoted import Quoted
 from habsuit.result_names import Row
@@ -25,6 +26,7 @@ def plain_table(results: Results) -> pd.DataFrame:
     rows: list[Row] = [{**results.totals, "tributary": label}]
     rows += results.tables["tributaries"].to_dict("records")
     table = pd.DataFrame([_cells(row, results.totals.get("per")) for row in rows])
+    table = table.rename(columns={"tributary": unit_names(results.layers)[0].capitalize()})
     return table.dropna(axis="columns", how="all")
 
 
@@ -42,7 +44,7 @@ def which_to_use(results: Results) -> str:
 
 def _cells(row: Row, per: str | None) -> dict[str, Any]:
     cells = {
-        "Tributary": row["tributary"],
+        "tributary": row["tributary"],
         "Water (ha)": row["water_ha"],
         "Suitable habitat (ha)": row["suitable_ha"],
     }

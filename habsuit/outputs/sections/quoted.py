@@ -7,12 +7,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from habsuit.control.floor import is_floor
 from habsuit.result_names import Row
 from habsuit.wording import density, fish, interval, listed
-
-# An upper limit is of use up to this many times the best estimate. Beyond that the data do not
-# fix even the number of digits, and only the lower limit can go into a plan.
-USEFUL_UPPER = 10
 
 
 @dataclass(frozen=True)
@@ -41,9 +38,7 @@ class Quoted:
 
     @property
     def is_floor(self) -> bool:
-        """Whether the lower limit is the figure to quote. One of no fish at all says nothing."""
-        is_open = math.isinf(self.high) or self.high > USEFUL_UPPER * self.best
-        return math.isinf(self.best) or (is_open and self.low >= 1)
+        return is_floor(self.best, self.low, self.high)
 
     @property
     def figure(self) -> str:

@@ -41,7 +41,7 @@ def sites_table(summary: pd.DataFrame) -> Table:
     )
     return Table(
         "Conditions at the sites where fish were caught: mean (SD).",
-        ["Tributary", "Season", "Sites", *attributes.values(), *shores.values()],
+        ["Where", "Season", "Sites", *attributes.values(), *shores.values()],
         rows,
         text_columns=2,
         note=_INDICES + tested * bool(shores),
@@ -63,7 +63,7 @@ def hot_spots_table(summary: pd.DataFrame, confidence: int) -> Table:
     ]
     return Table(
         f"Hot spots at {confidence}% confidence: mean (SD) over clusters, weighted by area.",
-        ["Tributary", "Season", "Result", "Captures", "Area (m²)", *attributes.values()],
+        ["Where", "Season", "Result", "Captures", "Area (m²)", *attributes.values()],
         rows,
         text_columns=3,
         note="Where there were too few captures or cells, hot spots were not looked for. That does "
@@ -90,7 +90,7 @@ def scales_table(summary: pd.DataFrame) -> Table:
     ]
     return Table(
         "The scale of each hot-spot analysis.",
-        ["Tributary", "Season", "Band chosen by", "Band (m)", "Cell (m)", "Cells", "Outliers"],
+        ["Where", "Season", "Band chosen by", "Band (m)", "Cell (m)", "Cells", "Outliers"],
         rows,
         text_columns=3,
         note="Cells within the band are neighbours. Outliers are isolated points, which are "

@@ -53,10 +53,10 @@ def growth_sentence(growth: Mapping[Any, Any], streams: pd.DataFrame) -> str:
     elif growth["growth_high"] < 1:
         verdict = "The number of fish is falling"
     else:
-        verdict = "The surveys cannot tell whether the river's fish are rising or falling"
+        verdict = "The surveys cannot tell whether numbers are rising or falling"
     return (
         f"{verdict}. Over {counted(streams['growth'].count(), 'stream')} the change a year is "
-        f"{_change(growth['growth'])} (95% interval {_change_limits(growth)}, allowing for streams "
+        f"{_change(growth['growth'])} (95% interval {change_limits(growth)}, allowing for streams "
         "that differ)."
     )
 
@@ -70,7 +70,7 @@ def estimates_table(streams: pd.DataFrame) -> Table:
             fish(row["n"]) if math.isfinite(row["n"]) else MISSING,
             interval(row["low"], row["high"]),
             _change(row["growth"]),
-            _change_limits(row),
+            change_limits(row),
         ]
         for row in streams.to_dict("records")
     ]
@@ -128,7 +128,7 @@ def _change(factor: float) -> str:
     return f"{'+' if factor > 1.005 else ''}{number(100 * (factor - 1), 0)}%"
 
 
-def _change_limits(growth: Mapping[Any, Any]) -> str:
+def change_limits(growth: Mapping[Any, Any]) -> str:
     if pd.isna(growth["growth"]):
         return MISSING
     return f"{_change(growth['growth_low'])} to {_change(growth['growth_high'])}"

@@ -11,6 +11,7 @@ from habsuit.outputs.render.map_picture import draw_map
 from habsuit.outputs.render.map_scene import criterion_styles, tributary_scene
 from habsuit.outputs.render.map_strips import strips
 from habsuit.outputs.render.page import Map
+from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections import abundance, occurrence, priority
 from habsuit.outputs.sections.answer import row_of
@@ -43,7 +44,8 @@ def standing(results: Results, name: str) -> list[str]:
     share = own["suitable_ha"] / suitable.sum() if suitable.any() else None
     return [
         f"{name} holds {percent(share)} of the suitable habitat in the "
-        f"{len(suitable)} tributaries, ranking {_ordinal(rank)} by that measure."
+        f"{len(suitable)} {unit_names(results.layers)[1]}, ranking {_ordinal(rank)} by that "
+        "measure."
     ]
 
 
@@ -72,7 +74,7 @@ def _sites(results: Results, name: str) -> list[Block]:
     sites = results.tables.get("priority_sites")
     if sites is None or (own := sites[sites["tributary"] == name]).empty:
         return []
-    return [priority.sites_table(own)]
+    return [priority.sites_table(own, is_named=False)]
 
 
 def _shapes(results: Results, layer: LayerName, name: str) -> list[Geometry]:
@@ -85,7 +87,7 @@ def _profile(results: Results, name: str) -> Picture | None:
     profiles = results.tables.get("profiles")
     if profiles is None or (data := profiles[profiles["tributary"] == name]).empty:
         return None
-    caption = "Habitat along the creek. Side arms count at their distance from the mouth."
+    caption = "Habitat by distance from the mouth, side arms included."
     if row_of(results, name).get("detached_ha"):
         caption += " Water that is not connected to the mouth is left out."
     draw = partial(profile_chart, data, criterion_styles(results.layers))

@@ -31,7 +31,7 @@ def prepare(plan: Plan) -> Work:
         cv = study.abundance.catchability_cv
         premises = gather_premises(results.totals, streams, settings, cv)
         if premises is None:
-            if settings != ControlSettings():
+            if settings != ControlSettings(aim=settings.aim):
                 plan.notes.warn(
                     "The study gives no number of fish, so nothing under [control] was used.",
                     code="control_without_fish",
