@@ -62,9 +62,10 @@ def _catch(control: Figures, name: str, unit: str) -> str:
     goal = control[name]
     if not (first := goal.get("first_year_fish")):
         return ""
+    text = f" At {percent(goal['share'])}, that is" if unit == "share" else " That catches"
     if is_floor(*control["fish"]):
-        return f" That is at least {rough(goal['first_year_fish_low'])} fish in the first year."
-    text = f" That is about {rough(first)} fish"
+        return f"{text} at least {rough(goal['first_year_fish_low'])} fish in the first year."
+    text += f" about {rough(first)} fish"
     limits = within(goal, "first_year_fish") if unit == "share" else ""
     if name == "hold" or (last := goal["last_year_fish"]) > 0.85 * first:
         return f"{text} a year{limits}."
