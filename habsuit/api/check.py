@@ -25,7 +25,7 @@ class CheckResult:
 
     def tables(self) -> list[Table]:
         rows = [[name, rounded(ha), number(m, 0)] for name, ha, m in self._tributaries()]
-        tributaries = [Table("", ["Tributary", "Water (ha)", "Mouth (m)"], rows)] if rows else []
+        tributaries = [Table("", ["Name", "Water (ha)", "Mouth (m)"], rows)] if rows else []
         return tributaries + account_tables(documents(self.notes.tables.values()))
 
     def document(self) -> dict[str, Any]:

@@ -118,7 +118,7 @@ class ResultsView(QSplitter):
         self.table.setSortingEnabled(False)
         self.table.setRowCount(len(rows))
         self.table.setColumnCount(1 + len(columns))
-        self.table.setHorizontalHeaderLabels(["Tributary", *(column.heading for column in columns)])
+        self.table.setHorizontalHeaderLabels(["Name", *(column.heading for column in columns)])
         for at, row in enumerate(rows):
             name = QTableWidgetItem(row["tributary"])
             name.setToolTip(f"<p>Zoom to {html.escape(row['tributary'])}</p>")

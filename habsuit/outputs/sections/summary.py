@@ -65,7 +65,7 @@ def shown_columns(results: Results) -> list[Shown]:
 def tributary_table(results: Results) -> Table:
     """One row for each tributary, and their total."""
     table, totals, columns = results.tables["tributaries"], results.totals, shown_columns(results)
-    unit, _ = unit_names(results.layers)
+    unit = unit_names(results.layers)[0] if len(table) > 1 else "water body"  # with no layers too
     headings = [unit.capitalize(), *(column.heading for column in columns)]
     rows = [
         [row["tributary"], *(column.write(row) for column in columns)]
