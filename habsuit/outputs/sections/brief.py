@@ -15,7 +15,7 @@ from habsuit.outputs.sections.overview import FIRST_SITES, river_map
 from habsuit.outputs.sections.quoted import Quoted
 from habsuit.wording import area, joined, percent
 
-_CHART_IN = 1.9
+_CHART_IN = 2.0
 _WHERE, _WHAT = "Where to go first", "What it would take"
 
 
