@@ -33,7 +33,7 @@ PANEL = ("mouths", "columns", "references", "results")
 def top_of(page):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        tab = browser.new_page(viewport={"width": 1000, "height": 1480})
+        tab = browser.new_page(viewport={"width": 1000, "height": 1466})
         tab.goto(page.as_uri())
         tab.screenshot(path=(picture := page.parent.with_suffix(".png")))
     return picture

@@ -70,7 +70,9 @@ def _figure(checked: Checked, study: Study) -> Figure:
         MapLayer(
             "other", "Other water", "area", Style(COLOURS["other_water"], "#a9bcc7", 0.6), water
         ),
-        MapLayer("water", "Counted", "area", creek, np.array([*waters.values()], dtype=object)),
+        MapLayer(
+            "water", "Water studied", "area", creek, np.array([*waters.values()], dtype=object)
+        ),
         MapLayer("sav", "SAV bed", "area", Style("#4fae7c", opacity=0.8), draft.beds),
         *_fieldwork(study, draft),
         *points,

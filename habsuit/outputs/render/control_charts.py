@@ -40,7 +40,7 @@ def projection_chart(
     axes.set(xlim=(0, projection["year"].max()), ylim=(0, top), xticks=projection["year"].unique())
     plain = FuncFormatter(lambda value, _: f"{value:,.10g}")
     axes.yaxis.set_major_formatter(PercentFormatter(1, 0) if is_ratio else plain)
-    axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
+    axes.locator_params(axis="y", nbins=5, steps=[1, 2, 5, 10])
     axes.grid(axis="y")
     figure.legend(loc="outside upper left", ncols=3)
     return figure
