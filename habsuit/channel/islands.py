@@ -21,7 +21,9 @@ class Islands:
         self._outline = outline
         self._without: dict[bytes, Outline] = {}
         rings, part = shapely.get_rings(parts_of(outline.water, 2), return_index=True)
-        shores = np.concatenate([rings[1:][part[1:] == part[:-1]], _shores_in_mouth(outline)])
+        self._rings, self._part = rings, part
+        self._holes = np.flatnonzero(np.diff(part, prepend=-1) == 0)
+        shores = np.concatenate([rings[self._holes], _shores_in_mouth(outline)])
         islands = np.array(
             [shapely.polygons(shapely.get_coordinates(s)) for s in shores], dtype=object
         )
@@ -45,7 +47,13 @@ class Islands:
         outline, key = self._outline, which.tobytes()
         if which.any() and key not in self._without:
             cuts = self._cuts[which[~self.is_pier]]
-            water = union([outline.water, *self.shapes[which]])
+            # One kind at a time. Were a pier joined to its island first, rounding would bend the
+            # island's bank, and leave a hairline of land that counted in full.
+            holes, is_pier = len(self._holes), which & self.is_pier
+            kept = np.delete(np.arange(len(self._rings)), self._holes[which[:holes]])
+            water = union(shapely.polygons(self._rings[kept], indices=self._part[kept]))
+            for shapes in (self.shapes[holes:][(which & ~is_pier)[holes:]], self.shapes[is_pier]):
+                water = union([water, *shapes]) if len(shapes) else water
             mouth = as_lines([*shapely.linestrings(outline.mouth), *cuts[shapely.length(cuts) > 0]])
             self._without[key] = Outline.of(Tributary("", water, mouth, outline.seams))
         return self._without.get(key, outline)
