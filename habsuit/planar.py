@@ -20,6 +20,7 @@ from habsuit.units import Floats, Geometries, Geometry, Ints
 
 TOUCH_M = 0.03  # things this close are taken to touch
 _ROUND_CONTACT_M = 1.0  # gaps between polygons are closed this far round where they touch
+_TWIST = 1e-3  # the share of its area by which `untwisted` may change a ring unchecked
 _GRID_M = 2.0**-14  # 0.06 mm: a power of two is exact, and this is far above rounding at 10,000 km
 
 
@@ -52,6 +53,22 @@ def repaired(area: Geometry | Geometries) -> Geometry | Geometries:
     for at in np.flatnonzero(~shapely.is_valid(flat) & ~shapely.is_missing(flat)):
         flat[at] = _repair(flat[at])
     return shapes[()]
+
+
+def untwisted(shapes: Geometries) -> Geometries:
+    """Valid polygons from rings that cross themselves a little, less the loops that wind backwards.
+
+    A buffer of no width finds them ten times as fast as a repair, which is the fallback.
+    """
+    shapes = shapes.copy()
+    for at in np.flatnonzero(~shapely.is_valid(shapes)):
+        with suppress(shapely.errors.GEOSException):
+            quick = shapely.buffer(shapes[at], 0)
+            if quick.is_valid and abs(quick.area - shapes[at].area) < _TWIST * quick.area:
+                shapes[at] = quick
+                continue
+        shapes[at] = _repair(shapes[at])
+    return shapes
 
 
 def _repair(area: Geometry) -> Geometry:
@@ -87,9 +104,15 @@ def _checked(overlay: Callable[..., Geometry], *shapes: Geometry | Geometries) -
 
 def union(areas: Geometries | Sequence[Geometry]) -> Geometry:
     """The valid MultiPolygon that some areas cover. Coordinates are metres, here and below."""
-    shapes = np.array(areas, dtype=object)
-    apart = as_area(shapes)  # valid only if they neither overlap nor abut
-    return apart if apart.is_valid else as_area(_checked(shapely.union_all, shapes))
+    apart = as_area(np.array(areas, dtype=object))  # valid only if they neither overlap nor abut
+    return apart if apart.is_valid else as_area(_checked(_union_all, parts_of(apart, 2)))
+
+
+def _union_all(polygons: Geometries, grid_size: float | None = None) -> Geometry:
+    if grid_size:
+        return shapely.union_all(polygons, grid_size=grid_size)
+    # Far quicker where most of them touch no other, as do the bands round islands.
+    return shapely.disjoint_subset_union_all(parts_of(polygons, 2))
 
 
 def intersection(area: Geometry, other: Geometry) -> Geometry:

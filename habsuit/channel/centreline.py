@@ -76,7 +76,7 @@ def centreline(axis: MedialAxis, least_width_m: float, cuts: Floats | None = Non
     )
 
     edges = axis.edges[kept[axis.edges].all(axis=1)]
-    alone = axis.xy[np.setdiff1d(np.flatnonzero(kept), edges)]
+    alone = axis.xy[kept & (np.bincount(edges.ravel(), minlength=len(kept)) == 0)]
     dots = np.stack([alone, alone + 1e-3], axis=1)  # the centre of a round pond
     tips = [
         (axis.xy[start], axis.xy[start] + share * (axis.xy[end] - axis.xy[start]))
@@ -94,15 +94,15 @@ def _chains(xy: Floats, edges: Ints) -> Geometries:
     if not len(edges):
         return np.array([], dtype=object)
     # One search from a node that leads to every piece lists the nodes along each line in turn.
-    hub, nodes = len(xy), np.unique(edges)
+    hub, degree = len(xy), np.bincount(edges.ravel(), minlength=len(xy))
+    nodes = np.flatnonzero(degree)
     graph = coo_array((np.ones(len(edges)), edges.T), shape=(hub, hub))
     firsts = nodes[np.unique(connected_components(graph)[1][nodes], return_index=True)[1]]
     links = np.vstack([edges, np.column_stack([np.full(len(firsts), hub), firsts])])
     graph = coo_array((np.ones(len(links)), links.T), shape=(hub + 1, hub + 1))
     order, parent = depth_first_order(graph, hub, directed=False)
     order = order[1:][parent[order[1:]] != hub]
-    is_junction = np.bincount(edges.ravel(), minlength=hub) != 2
-    starts = (parent[order] != np.roll(order, 1)) | is_junction[parent[order]]
+    starts = (parent[order] != np.roll(order, 1)) | (degree[parent[order]] != 2)
     starts[0] = True
     at, line = np.flatnonzero(starts), np.cumsum(starts) - 1
     path, line = np.insert(order, at, parent[order[at]]), np.insert(line, at, line[at])

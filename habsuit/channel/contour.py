@@ -7,10 +7,12 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from habsuit.planar import cross, difference, norm, repaired, union
-from habsuit.units import Floats, Geometries, Geometry, Ints
+from habsuit.channel.triangulation import Mesh
+from habsuit.planar import cross, difference, norm, union, untwisted
+from habsuit.units import Bools, Floats, Geometries, Geometry, Ints
 
 _PRECISION_M = 0.02  # far finer than any map of water
+_STRIDE = 8  # edges from one zero to the next, where the outline is straight
 _REFINEMENTS = 5  # halvings of a chord; each quarters its gap from the curve
 
 
@@ -44,13 +46,13 @@ def find_zeros(
 
 
 def positive_area(
-    function: Callable[[Floats], Floats], mesh: tuple[Floats, Ints], values: Floats, water: Geometry
+    function: Callable[[Floats], Floats], mesh: Mesh, values: Floats, water: Geometry
 ) -> Geometry:
     """The area where a function is not negative, traced across a triangulation of points.
 
     Points with no value are taken as negative. The outline is exact only within the water.
     """
-    points, triangles = mesh
+    points, triangles = mesh.points, mesh.triangles
     values = np.concatenate([values, np.full(len(points) - len(values), -1.0)])
     inside = values[triangles] >= 0
     mixed = inside.any(axis=1) & ~inside.all(axis=1)
@@ -66,10 +68,47 @@ def positive_area(
     order = np.argsort(keys)
     exits = following[falls] * len(points) + triangles[falls]
     successor = order[np.searchsorted(keys, exits, sorter=order)]
-    zeros = find_zeros(lambda at, _: function(at), points[entrance], values[entrance])
-    zeros, successor = _refined(function, zeros, successor, water)
-    rings = [shapely.linestrings(zeros[[*cycle, cycle[0]]]) for cycle in _cycles(successor)]
-    return _enclosed(np.array(rings, dtype=object))
+    path, ring = _cycles(successor)
+    xy, place = _traced(function, points[entrance[path]], values[entrance[path]], ring, water)
+    order = np.argsort(place)
+    xy, ring = xy[order], ring[place[order].astype(np.intp)]
+    return _enclosed(shapely.linestrings(xy, indices=ring))
+
+
+def _traced(
+    function: Callable[[Floats], Floats], edges: Floats, values: Floats, ring: Ints, water: Geometry
+) -> tuple[Floats, Floats]:
+    """Points on an outline that crosses some edges in turn, and their places in that order.
+
+    Only some of the zeros are sought at first. Those between two of them are passed over if the
+    chord crosses their edges and its middle is on the outline.
+    """
+    is_first, is_last = (np.diff(ring, **{end: -1}) != 0 for end in ("prepend", "append"))
+    new = np.flatnonzero(is_first | is_last | (np.arange(len(ring)) % _STRIDE == 0))
+    spans = np.stack([new[:-1], new[1:]], axis=1)[~is_last[new[:-1]]]
+    xy, single = np.full((len(edges), 2), np.nan), []
+    while len(new):
+        xy[new] = find_zeros(lambda at, _: function(at), edges[new], values[new])
+        is_single = spans[:, 1] - spans[:, 0] == 1
+        single.append(spans[is_single, 0])
+        spans = spans[~is_single]
+        fits = _crosses_all(xy[spans], edges, spans)
+        fits[fits] = np.abs(function(xy[spans[fits]].mean(axis=1))) <= _PRECISION_M
+        start, end = spans[~fits].T
+        new = (start + end) // 2
+        spans = np.stack([start, new, new, end], axis=1).reshape(-1, 2)
+    found, starts = np.flatnonzero(np.isfinite(xy[:, 0])), np.sort(np.concatenate(single))
+    bends, place = _bends(function, xy[starts], xy[starts + 1], starts.astype(float), water)
+    return np.concatenate([xy[found], bends]), np.concatenate([found, place])
+
+
+def _crosses_all(chords: Floats, edges: Floats, spans: Ints) -> Bools:
+    """Which chords pass between the ends of every edge within their span."""
+    along, crosses = chords[:, 1] - chords[:, 0], np.ones(len(spans), bool)
+    for step in range(1, _STRIDE):
+        ends = edges[np.minimum(spans[:, 0] + step, spans[:, 1] - 1)] - chords[:, :1]
+        crosses &= (cross(along, ends[:, 0]) > 0) & (cross(along, ends[:, 1]) < 0)
+    return crosses
 
 
 def _enclosed(rings: Geometries) -> Geometry:
@@ -81,7 +120,7 @@ def _enclosed(rings: Geometries) -> Geometry:
     usable = np.bincount(ring, minlength=len(rings)) > 3
     kept = usable[ring]
     shapes = shapely.linearrings(xy[kept], indices=(np.cumsum(usable) - 1)[ring[kept]])
-    shapes, signed_area = repaired(shapely.polygons(shapes)), signed_area[usable]
+    shapes, signed_area = untwisted(shapely.polygons(shapes)), signed_area[usable]
     holes, hole_area = shapely.STRtree(shapes[signed_area > 0]), signed_area[signed_area > 0]
     pieces = []
     for shell, area in zip(shapes[signed_area < 0], -signed_area[signed_area < 0], strict=True):
@@ -91,45 +130,48 @@ def _enclosed(rings: Geometries) -> Geometry:
     return union(pieces)
 
 
-def _refined(
-    function: Callable[[Floats], Floats], xy: Floats, successor: Ints, water: Geometry
-) -> tuple[Floats, Ints]:
-    """Bend the chords of an outline onto the curve. Positive values are on its right."""
-    todo = np.arange(len(xy))
-    for _ in range(_REFINEMENTS):
-        start, end = xy[todo], xy[successor[todo]]
+def _bends(
+    function: Callable[[Floats], Floats], start: Floats, end: Floats, place: Floats, water: Geometry
+) -> tuple[Floats, Floats]:
+    """The points that bend chords onto the curve, and their places, each under 1 past its chord's.
+
+    Positive values are on a chord's right.
+    """
+    found, places = [np.empty((0, 2))], [np.empty(0)]
+    for halving in range(_REFINEMENTS):
         middle, length = (start + end) / 2, norm(end - start)
-        tried = (length > 25 * _PRECISION_M) & shapely.contains_xy(water, *middle.T)
-        shift = np.zeros(len(todo))
+        tried, shift = length > 25 * _PRECISION_M, np.zeros(len(start))
         shift[tried] = function(middle[tried])
-        off = np.abs(shift) > np.maximum(_PRECISION_M, 0.01 * length)
-        if not off.any():
+        off = np.flatnonzero(np.abs(shift) > np.maximum(_PRECISION_M, 0.01 * length))
+        off = off[shapely.contains_xy(water, *middle[off].T)]
+        if not len(off):
             break
-        todo, chord = todo[off], (end - start)[off]
-        length, middle, shift = length[off], middle[off], shift[off]
-        left = np.stack([-chord[:, 1], chord[:, 0]], axis=1) / length[:, None]
+        start, end, place, length, middle, shift = (
+            one[off] for one in (start, end, place, length, middle, shift)
+        )
+        left = (end - start)[:, ::-1] * [-1, 1] / length[:, None]
         # The function changes by at most 1 a metre, so these steps never overshoot its zero.
-        moving = np.arange(len(todo))
+        moving = np.arange(len(off))
         for _ in range(3):
             so_far = np.clip(shift, -length, length)[moving, None]
             step = function(middle[moving] + so_far * left[moving])
             shift[moving] += step
             moving = moving[np.abs(step) > _PRECISION_M / 2]
-        added = len(xy) + np.arange(len(todo))
-        xy = np.concatenate([xy, middle + np.clip(shift, -length / 2, length / 2)[:, None] * left])
-        successor = np.concatenate([successor, successor[todo]])
-        successor[todo] = added
-        todo = np.concatenate([todo, added])
-    return xy, successor
+        found.append(middle + np.clip(shift, -length / 2, length / 2)[:, None] * left)
+        places.append(place + 0.5 ** (halving + 1))
+        start, end = np.concatenate([start, found[-1]]), np.concatenate([found[-1], end])
+        place = np.concatenate([place, places[-1]])
+    return np.concatenate(found), np.concatenate(places)
 
 
-def _cycles(successor: Ints) -> list[list[int]]:
-    following, cycles = successor.tolist(), []
+def _cycles(successor: Ints) -> tuple[Ints, Ints]:
+    """The nodes of each cycle in turn, back to its first, and the number of the cycle of each."""
+    following, path, ends = successor.tolist(), [], []
     for node in range(len(following)):
-        cycle = []
-        while following[node] >= 0:
-            cycle.append(node)
-            following[node], node = -1, following[node]
-        if cycle:
-            cycles.append(cycle)
-    return cycles
+        if following[node] >= 0:
+            while following[node] >= 0:
+                path.append(node)
+                following[node], node = -1, following[node]
+            path.append(node)
+            ends.append(len(path))
+    return np.array(path), np.repeat(np.arange(len(ends)), np.diff(ends, prepend=0))

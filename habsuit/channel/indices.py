@@ -15,8 +15,9 @@ from habsuit.channel.least_sizes import FULL_CHANNEL, LeastSizes
 from habsuit.channel.mid_channel import Islets, MidChannel
 from habsuit.channel.piers import find_piers
 from habsuit.channel.shore import LONGEST_STEP_M
+from habsuit.channel.triangulation import fill
 from habsuit.channel.tributary import Outline, Tributary
-from habsuit.channel.water_distance import WaterDistance, scattered, triangles_of
+from habsuit.channel.water_distance import WaterDistance, scattered
 from habsuit.errors import InputError
 from habsuit.planar import as_area, difference, intersection, lengths, parts_of
 from habsuit.units import Bools, Floats, Geometry, hectares
@@ -123,7 +124,7 @@ class Channel:
     @cached_property
     def _scattered(self) -> tuple[Floats, tuple[Floats, Floats]]:
         count = int(np.clip(len(self.banks.shore.segments), *_POINTS))
-        xy = scattered(triangles_of(self._passable.water)[1], count)[0]
+        xy = scattered(fill(self._passable.water).corners, count)[0]
         return xy, self.across.distances_m(xy, exact=False)
 
     @property

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from habsuit.channel.shore import triangulate
+from habsuit.channel.triangulation import triangulate
 from habsuit.channel.tributary import Outline
 from habsuit.planar import TOUCH_M, as_lines, cross, norm, parts_of
 from habsuit.units import Floats, Geometry, Ints
@@ -35,8 +35,8 @@ def medial_axis(outline: Outline, shore: Floats) -> MedialAxis:
     """
     # Complex numbers make points sortable, which is much faster than unique rows.
     unique, sample = np.unique(shore[..., 0] + 1j * shore[..., 1], return_inverse=True)
-    points, triangles, neighbours = triangulate(np.stack([unique.real, unique.imag], axis=1))
-    corners = points[triangles]
+    mesh = triangulate(np.stack([unique.real, unique.imag], axis=1))
+    corners, neighbours = mesh.corners, mesh.neighbours
     centre = _circumcentres(corners)
     radius = norm(centre - corners[:, 0])
     longest = norm(corners - np.roll(corners, 1, axis=1)).max(axis=1)
@@ -59,9 +59,9 @@ def medial_axis(outline: Outline, shore: Floats) -> MedialAxis:
     node = np.cumsum(wet) - 1
     radii = np.concatenate([radius[wet], norm(exits - bank_a)])
     chords = np.concatenate([longest[wet], norm(bank_a - bank_b)])
-    pole = np.full(len(points), -1)
+    pole = np.full(len(mesh.points), -1)
     by_width = np.flatnonzero(wet)[np.argsort(radius[wet], kind="stable")]
-    pole[triangles[by_width].ravel()] = np.repeat(node[by_width], 3)  # the last one written wins
+    pole[mesh.triangles[by_width].ravel()] = np.repeat(node[by_width], 3)  # the last written wins
     return MedialAxis(
         xy=np.concatenate([centre[wet], exits]),
         radius_m=radii,
@@ -86,6 +86,12 @@ def _circumcentres(corners: Floats) -> Floats:
 def _exits(outline: Outline, leaving: Floats) -> tuple[Ints, Floats, Ints]:
     """Of the edges that leave the water, those that do so by an opening, where, and by which."""
     openings = parts_of(as_lines(shapely.linestrings(outline.openings)), 1)
+    low, high = np.minimum(leaving[:, 0], leaving[:, 1]), np.maximum(leaving[:, 0], leaving[:, 1])
+    is_near = np.zeros(len(leaving), bool)
+    for west, south, east, north in shapely.bounds(openings):
+        is_level = (high[:, 1] >= south) & (low[:, 1] <= north)
+        is_near |= is_level & (high[:, 0] >= west) & (low[:, 0] <= east)
+    leaving = leaving[is_near]
     lines = shapely.linestrings(leaving)
     edge, opening = shapely.STRtree(lines).query(openings, "intersects")[::-1]
     starts = shapely.points(leaving[edge, 0])
@@ -97,4 +103,4 @@ def _exits(outline: Outline, leaving: Floats) -> tuple[Ints, Floats, Ints]:
     clear = (share[:, 0] == 0) | shapely.contains_properly(
         outline.water, shapely.linestrings(np.stack([ends[:, 0], short], axis=1))
     )
-    return edge[clear], ends[clear, 1], opening[clear]
+    return np.flatnonzero(is_near)[edge[clear]], ends[clear, 1], opening[clear]

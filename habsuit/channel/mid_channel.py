@@ -10,9 +10,9 @@ from scipy.spatial import cKDTree
 
 from habsuit.channel.banks import Banks
 from habsuit.channel.contour import positive_area
-from habsuit.channel.shore import triangulate
-from habsuit.planar import difference, norm
-from habsuit.units import Bools, Floats, Geometries, Geometry, Ints
+from habsuit.channel.triangulation import Mesh, triangulate
+from habsuit.planar import difference
+from habsuit.units import Bools, Floats, Geometries, Geometry
 
 _STEP_M = 2.0  # between points on an islet's shore
 _NEIGHBOURS = 4  # a place's weight comes from this many islets
@@ -28,15 +28,15 @@ class Islets:
         self._centres = cKDTree(shapely.get_coordinates(shapely.centroid(shapes)))
         self._shores = cKDTree(shapely.get_coordinates(shapely.segmentize(shapes, _STEP_M)))
 
-    def are_felt(self, xy: Floats, half_width_m: Floats) -> Bools:
-        within_m, felt = _FELT_WITHIN * half_width_m + _STEP_M, np.zeros(len(xy), bool)
+    def are_within(self, xy: Floats, within_m: Floats) -> Bools:
+        """Which points have an islet nearer than their own limit."""
         # A search with a limit is far quicker, so points of like reach are searched together.
-        limits_m = 2 ** np.ceil(np.log2(within_m))
-        for limit_m in np.unique(limits_m):
-            rows = np.flatnonzero(limits_m == limit_m)
-            distance_m = self._shores.query(xy[rows], distance_upper_bound=limit_m)[0]
-            felt[rows] = distance_m < within_m[rows]
-        return felt
+        found, doublings = np.zeros(len(xy), bool), np.ceil(np.log2(within_m))
+        for limit in np.unique(doublings):
+            rows = np.flatnonzero(doublings == limit)
+            distance_m = self._shores.query(xy[rows], distance_upper_bound=2**limit)[0]
+            found[rows] = distance_m < within_m[rows]
+        return found
 
     def nearest_shore(self, xy: Floats) -> Floats:
         return self._shores.data[self._shores.query(xy)[1]]
@@ -74,7 +74,7 @@ class MidChannel:
         """
         to_shore, to_centre = self._banks.distances_m(xy, exact=exact)
         if self._islets:
-            near = self._islets.are_felt(xy, to_shore + to_centre)
+            near = self._islets.are_within(xy, _FELT_WITHIN * (to_shore + to_centre) + _STEP_M)
             shore, centre = self._islets.without.distances_m(xy[near], exact=exact)
             nearer = np.minimum((to_shore[near] + 1e-9) / (shore + 1e-9), 1)
             weight = self._islets.weight_at(xy[near])
@@ -94,7 +94,7 @@ class MidChannel:
         return difference(self._water if within is None else within, offshore)
 
     @cached_property
-    def _mesh(self) -> tuple[tuple[Floats, Ints], Floats, Floats]:
+    def _mesh(self) -> tuple[Mesh, Floats, Floats]:
         """The triangles across which every band is traced, and ``ds`` and ``dc`` at their corners.
 
         Triangles between the shore and the medial axis span the channel, so their edges cross
@@ -104,7 +104,7 @@ class MidChannel:
         guess_m = np.minimum(self._banks.sight.centre.nearest(shore)[0], 1e4)
         to_shore, to_centre = self.distances_m(inner, exact=False)
         return (
-            triangulate(np.concatenate([shore, inner]))[:2],
+            triangulate(np.concatenate([shore, inner])),
             np.concatenate([np.zeros(len(shore)), to_shore]),
             np.concatenate([guess_m, to_centre]),
         )
@@ -118,7 +118,8 @@ class MidChannel:
         others = others[shapely.contains_xy(self._banks.outline.water, *others.T)]
         is_new = cKDTree(points).query(others)[0] > self._banks.shore.nearest(others)[0] / 4
         # Open water can lie between an islet and an axis that is itself nearshore.
-        bank = self._islets.nearest_shore(points)
-        beside = norm(bank - points) < 1.1 * self._banks.shore.nearest(points)[0] + _STEP_M
-        between = points[beside] + _TOWARDS_ISLET[:, None, None] * (bank - points)[beside]
+        reach_m = 1.1 * self._banks.shore.nearest(points)[0] + _STEP_M
+        beside = points[self._islets.are_within(points, reach_m)]
+        way = self._islets.nearest_shore(beside) - beside
+        between = beside + _TOWARDS_ISLET[:, None, None] * way
         return np.concatenate([points, others[is_new], between.reshape(-1, 2)])

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
-import pythoncdt
 import shapely
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
@@ -24,7 +23,6 @@ _FOCUS_STEPS = 24  # three widths of the channel
 _SHORTEST_STEP_M = 0.04  # ends the halving where two banks touch
 _PROBE_GAP, _PROBE_HALF_BASE = 0.01, 0.49  # in steps: a probe is clear of its own bank
 _BATCH = 2048  # steps or points at a time, so that working arrays stay in the processor's cache
-_SHAKE_M = 2e-5  # parts points that coincide, or share a circle and so a Voronoi vertex
 
 _StepsAcross: TypeAlias = Callable[[Floats, Floats], Floats]  # from the starts and lengths of steps
 
@@ -151,24 +149,3 @@ class SegmentIndex:
             best += np.arange(0, index.size, index.shape[1])
             gap[rows], segment[rows] = offset.take(best), index.take(best)
         return np.abs(gap), (points - gap).view(float).reshape(-1, 2), segment
-
-
-def triangulate(xy: Floats) -> tuple[Floats, Ints, Ints]:
-    """Delaunay points, anticlockwise triangles and the neighbour opposite each corner, or -1.
-
-    Four far corners are appended to the points, so that no given point is on the hull.
-    """
-    centre = (xy.min(axis=0) + xy.max(axis=0)) / 2
-    reach = 1.5 * float(np.ptp(xy, axis=0).max()) + 1
-    corners = reach * np.array([[-1.0, -1.1], [1.1, -1.0], [1.0, 1.1], [-1.1, 1.0]])
-    shaken = xy - centre + np.random.default_rng(0).uniform(-_SHAKE_M, _SHAKE_M, xy.shape)
-    points = np.ascontiguousarray(np.concatenate([shaken, corners]))
-    mesh = pythoncdt.Triangulation(
-        pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
-    )
-    mesh.insert_vertices(points)  # type: ignore[call-overload, unused-ignore]
-    mesh.erase_super_triangle()
-    triangles = mesh.triangles_array()
-    neighbours = triangles["neighbors"][:, [1, 2, 0]].astype(np.intp)
-    neighbours[neighbours == pythoncdt.NO_NEIGHBOR] = -1
-    return points + centre, triangles["vertices"].astype(np.intp), neighbours

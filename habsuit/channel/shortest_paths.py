@@ -11,10 +11,13 @@ from __future__ import annotations
 
 import heapq
 import math
+from array import array
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from habsuit.channel.triangulation import Mesh
 from habsuit.planar import cross, norm
 from habsuit.units import Floats, Ints
 
@@ -53,62 +56,72 @@ class Funnels:
         return np.maximum(distance, 0)
 
 
-def funnels_from_mouth(
-    points: Floats, triangles: Ints, sources: Ints, *, from_start: bool = False
-) -> Funnels:
+def funnels_from_mouth(mesh: Mesh, sources: Ints, *, from_start: bool = False) -> Funnels:
     """Spread funnels from source edges, or only ``from_start`` of each.
 
-    Triangles and edges have the water on their left.
+    Edges have the water on their left. Side ``3t + i`` of the mesh runs anticlockwise from corner
+    ``i`` of triangle ``t``.
     """
-    beyond = {
-        (corners[i], corners[i - 2]): (number, corners[i - 1])
-        for number, corners in enumerate(triangles.tolist())
-        for i in range(3)
-    }
-    xy: list[list[float]] = points.tolist()
+    starts, ends = mesh.triangles.ravel(), np.roll(mesh.triangles, -1, axis=1).ravel()
+    beside = np.roll(mesh.neighbours, 1, axis=1).ravel()
+    facing = 3 * beside + (mesh.triangles[beside] == ends[:, None]).argmax(axis=1)
+    # Memory views give plain numbers as fast as lists do, in an eighth of the room.
+    twin, corner = np.where(beside < 0, -1, facing).data, starts.data
+    x, y = (np.ascontiguousarray(column).data for column in mesh.points.T)
+
     tree = _Tree()
-    queue: list[tuple[float, int, int, list[int], int]] = []
-    for u, v in sources.tolist():
-        (ux, uy), (vx, vy) = xy[u], xy[v]
+    queue: list[tuple[float, int, list[int], int]] = []
+    keys = starts * len(x) + ends
+    for side in np.flatnonzero(np.isin(keys, sources @ [len(x), 1])).tolist():
+        (ux, uy), (vx, vy) = mesh.points[[starts[side], ends[side]]].tolist()
         if from_start:
             start = tree.add(ux, uy)
             tree.distance[start] = 0.0
-            queue.append((0.0, u, v, [start, tree.add(vx, vy, start)], 0))
+            queue.append((0.0, side, [start, tree.add(vx, vy, start)], 0))
             continue
         scale = _FAR_M / math.hypot(vx - ux, vy - uy)
         sea = tree.add((ux + vx) / 2 + (vy - uy) * scale, (uy + vy) / 2 - (vx - ux) * scale)
-        queue.append((0.0, u, v, [tree.add(ux, uy, sea), sea, tree.add(vx, vy, sea)], 1))
+        queue.append((0.0, side, [tree.add(ux, uy, sea), sea, tree.add(vx, vy, sea)], 1))
     heapq.heapify(queue)
 
-    first: dict[tuple[int, int], tuple[list[int], int]] = {}
-    best: dict[tuple[int, int], list[float]] = {}
-    found = []
+    first = [-1] * len(starts)  # the number of the first funnel to reach each edge
+    best: dict[int, list[float]] = {}
+    found = array("q")
     while queue:
-        _, u, v, chain, apex = heapq.heappop(queue)
-        edge = (u, v) if u < v else (v, u)
-        if edge not in first and edge not in best:
-            first[edge] = chain, apex
+        _, side, chain, apex = heapq.heappop(queue)
+        edge = max(side, twin[side])
+        if first[edge] < 0:
+            first[edge] = len(found)
         else:
-            ends = xy[edge[0]], xy[edge[1]]
-            known = best.get(edge) or tree.profile(*first.pop(edge), *ends)
-            rival = tree.profile(chain, apex, *ends)
+            a, b = ((x[at], y[at]) for at in (corner[edge], corner[_after(edge)]))
+            at = first[edge]
+            known = best.get(edge) or tree.profile(*tree.chain(*found[at + 1 : at + 4]), a, b)
+            rival = tree.profile(chain, apex, a, b)
             best[edge] = list(map(min, known, rival))
             if all(new > old - 1e-6 for new, old in zip(rival, known, strict=True)):
                 continue
-        number, w = beyond[u, v]
-        found.append((number, chain[0], chain[-1], chain[apex]))
-        at = tree.tangent(chain, apex, *xy[w])
-        node = tree.add(xy[w][0], xy[w][1], chain[at])
-        if (u, w) in beyond:
+        found.extend((side // 3, chain[0], chain[-1], chain[apex]))
+        right = _after(side)
+        left = _after(right)
+        wx, wy = x[corner[left]], y[corner[left]]
+        at = tree.tangent(chain, apex, wx, wy)
+        node = tree.add(wx, wy, chain[at])
+        if twin[left] >= 0:
             key = min(tree.distance[node], tree.distance[chain[0]])
-            heapq.heappush(queue, (key, u, w, [*chain[: at + 1], node], min(apex, at)))
-        if (w, v) in beyond:
+            heapq.heappush(queue, (key, twin[left], [*chain[: at + 1], node], min(apex, at)))
+        if twin[right] >= 0:
             key = min(tree.distance[node], tree.distance[chain[-1]])
-            heapq.heappush(queue, (key, w, v, [node, *chain[at:]], max(apex - at, 0) + 1))
+            heapq.heappush(queue, (key, twin[right], [node, *chain[at:]], max(apex - at, 0) + 1))
 
-    table = np.array(sorted(found), dtype=np.intp).reshape(-1, 4)
+    table = np.array(found, dtype=np.intp).reshape(-1, 4)
+    table = table[np.argsort(table[:, 0], kind="stable")]
     nodes = np.stack([tree.x, tree.y], axis=1), np.array(tree.distance), np.array(tree.parent)
     return Funnels(table[:, 0], table[:, 1], table[:, 2], table[:, 3], *nodes)
+
+
+def _after(side: int) -> int:
+    """The next side round the same triangle."""
+    return side - 2 if side % 3 == 2 else side + 1
 
 
 class _Tree:
@@ -126,6 +139,14 @@ class _Tree:
         self.y.append(y)
         self.parent.append(parent)
         return len(self.x) - 1
+
+    def chain(self, left: int, right: int, apex: int) -> tuple[list[int], int]:
+        """The corners of a funnel from its left tip to its right, and the place of its apex."""
+        arms = [left], [right]
+        for arm in arms:
+            while arm[-1] != apex:
+                arm.append(self.parent[arm[-1]])
+        return arms[0] + arms[1][-2::-1], len(arms[0]) - 1
 
     def _via(self, node: int, x: float, y: float) -> float:
         return self.distance[node] + math.hypot(x - self.x[node], y - self.y[node])
@@ -146,7 +167,9 @@ class _Tree:
                 low = middle + 1
         return low
 
-    def profile(self, chain: list[int], apex: int, a: list[float], b: list[float]) -> list[float]:
+    def profile(
+        self, chain: list[int], apex: int, a: Sequence[float], b: Sequence[float]
+    ) -> list[float]:
         """A funnel's distances at even steps along its edge."""
         places = [(a[0] + (b[0] - a[0]) * s, a[1] + (b[1] - a[1]) * s) for s in _EDGE_SAMPLES]
         return [self._via(chain[self.tangent(chain, apex, x, y)], x, y) for x, y in places]

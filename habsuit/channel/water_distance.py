@@ -9,9 +9,12 @@ import shapely
 
 from habsuit.channel.contour import find_zeros
 from habsuit.channel.shortest_paths import funnels_from_mouth
+from habsuit.channel.triangulation import fill
 from habsuit.channel.tributary import Outline
 from habsuit.planar import TOUCH_M, cross, difference, norm, parts_of, segments_of, union
-from habsuit.units import Bools, Floats, Geometries, Geometry, Ints
+from habsuit.units import Bools, Floats, Geometry, Ints
+
+_OFF_WATER_M = 100.0  # a point said to be on the edge of the water is nearer than this
 
 
 class WaterDistance:
@@ -22,10 +25,8 @@ class WaterDistance:
     """
 
     def __init__(self, outline: Outline) -> None:
-        triangles, corners = triangles_of(outline.water)
-        unique, vertex = np.unique(corners[..., 0] + 1j * corners[..., 1], return_inverse=True)
-        self._triangles, self._corners = triangles, corners
-        self._vertices, self._numbers = unique, vertex.reshape(-1, 3)
+        self._mesh = fill(outline.water)
+        self._corners = self._mesh.corners
         if len(outline.mouth):
             self._spread(outline.mouth)
             return
@@ -35,20 +36,22 @@ class WaterDistance:
         self._spread(edges[[np.nanargmax(self.at(edges[:, 0]))]], True)
 
     def _spread(self, edges: Floats, from_start: bool = False) -> None:
-        xy = np.stack([self._vertices.real, self._vertices.imag], axis=1)
-        sources = np.searchsorted(self._vertices, edges[..., 0] + 1j * edges[..., 1])
-        self._funnels = funnels_from_mouth(xy, self._numbers, sources, from_start=from_start)
+        points = self._mesh.points
+        sources = np.searchsorted(
+            points[:, 0] + 1j * points[:, 1], edges[..., 0] + 1j * edges[..., 1]
+        )
+        self._funnels = funnels_from_mouth(self._mesh, sources, from_start=from_start)
         self._first = np.searchsorted(self._funnels.triangle, np.arange(len(self._corners) + 1))
 
     def at(self, xy: Floats) -> Floats:
         """The distance to points in the water or on its edge."""
-        points = shapely.points(xy)
+        points, (index, number) = shapely.points(xy), self._index_for(xy)
         triangle = np.full(len(xy), -1)
-        point, found = self._index.query(points, "intersects")
-        triangle[point] = found
+        point, found = index.query(points, "intersects")
+        triangle[point] = number[found]
         missed = np.flatnonzero(triangle < 0)
-        point, found = self._index.query_nearest(points[missed], all_matches=False)
-        triangle[missed[point]] = found
+        point, found = index.query_nearest(points[missed], all_matches=False)
+        triangle[missed[point]] = number[found]
         return self._within(triangle, xy)
 
     def scatter(self, count: int) -> tuple[Floats, Floats]:
@@ -80,9 +83,10 @@ class WaterDistance:
         """The connected water that is at least this far from the mouth."""
         floor, ceiling = self._corner_range
         far = ceiling > distance_m
-        area = shapely.coverage_union_all(self._triangles[far])
+        triangles = shapely.polygons(self._corners[far])
+        area = shapely.coverage_union_all(triangles)
         if not area.is_valid:  # triangles that meet only at a corner
-            area = union(self._triangles[far])
+            area = union(triangles)
         divided = np.flatnonzero(np.isin(self._funnels.triangle, np.flatnonzero(far)))
         divided = divided[floor[self._funnels.triangle[divided]] < distance_m]
         return difference(area, self._nearer(divided, distance_m))
@@ -111,9 +115,24 @@ class WaterDistance:
         hulls = shapely.convex_hull(shapely.multipoints(xy, indices=owner))
         return union(shapely.buffer(hulls, 1e-3, join_style="mitre"))
 
+    def _index_for(self, xy: Floats) -> tuple[shapely.STRtree, Ints]:
+        """An index of the triangles in which some points may lie, and the numbers of those."""
+        low, high = self._boxes
+        least, most = xy.min(axis=0, initial=np.inf), xy.max(axis=0, initial=-np.inf)
+        near = np.flatnonzero(
+            ((high >= least - _OFF_WATER_M) & (low <= most + _OFF_WATER_M)).all(axis=1)
+        )
+        if 0 < len(near) < len(low) / 4 or not len(xy):
+            return shapely.STRtree(shapely.polygons(self._corners[near])), near
+        return self._index, np.arange(len(low))
+
+    @cached_property
+    def _boxes(self) -> tuple[Floats, Floats]:
+        return self._corners.min(axis=1), self._corners.max(axis=1)
+
     @cached_property
     def _index(self) -> shapely.STRtree:
-        return shapely.STRtree(self._triangles)
+        return shapely.STRtree(shapely.polygons(self._corners))
 
     @cached_property
     def _corner_range(self) -> tuple[Floats, Floats]:
@@ -140,24 +159,17 @@ class WaterDistance:
         return distance
 
 
-def triangles_of(water: Geometry) -> tuple[Geometries, Floats]:
-    """The triangles that fill some water, and their corners, anticlockwise."""
-    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(water))
-    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
-    clockwise = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) < 0
-    corners[clockwise] = corners[clockwise, ::-1]
-    return triangles, corners
-
-
 def scattered(corners: Floats, count: int) -> tuple[Floats, Ints]:
     """Points spread evenly over some triangles, and the triangle of each."""
-    total = np.cumsum(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
-    number = np.arange(count) + 0.5
-    triangle = np.searchsorted(total, number / count * total[-1])
-    shares = number[:, None] * [0.7548776662, 0.5698402910] % 1  # a low-discrepancy sequence
-    shares = np.where(shares.sum(axis=1, keepdims=True) > 1, 1 - shares, shares)
+    sizes = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]).clip(0)
+    total, number = np.cumsum(sizes), np.arange(count) + 0.5
+    place = number / count * total[-1]
+    triangle = np.searchsorted(total, place)
+    # A Fibonacci lattice: even steps of area out from a corner, and golden steps across.
+    out = np.sqrt(np.minimum((total[triangle] - place) / sizes[triangle], 1))[:, None]
+    across = number[:, None] * (np.sqrt(5) - 1) / 2 % 1
     a, b, c = corners[triangle].transpose(1, 0, 2)
-    return a + shares[:, :1] * (b - a) + shares[:, 1:] * (c - a), triangle
+    return a + out * (b - a + across * (c - b)), triangle
 
 
 def _rims(corners: Floats, steps: int) -> Floats:

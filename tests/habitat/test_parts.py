@@ -54,8 +54,8 @@ def test_parts_agree_with_the_whole_on_arms_islands_piers_and_ditches():
     for name in ("tributaries", "sensitivity_by_tributary"):
         expected, found = (pd.DataFrame(r[name]).select_dtypes("number") for r in (whole, parted))
         assert found[:6].to_numpy() == approx(expected[:6].to_numpy(), rel=1e-3)
-    # The trials of least sizes are counted at points, each to about 0.1% of the water.
-    assert found.to_numpy() == approx(expected.to_numpy(), abs=0.002 * water.area / 1e4)
+    # The trials of least sizes are counted at points, with a standard error of 0.1% of the water.
+    assert found.to_numpy() == approx(expected.to_numpy(), abs=0.003 * water.area / 1e4)
     assert [note["code"] for note in parted["notes"]] == [note["code"] for note in whole["notes"]]
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from habsuit.channel.shore import triangulate
+from habsuit.channel.triangulation import triangulate
 from habsuit.planar import cross, norm
 from habsuit.units import Bools, Floats, Geometry, Ints
 
@@ -83,7 +83,7 @@ def chords_of(ring: Geometry, water: Geometry) -> Chords:
 def _spans(shore: Floats) -> Ints:
     """The Delaunay edges inside the shore, as (first, last) points, with outer ones first."""
     count = len(shore)
-    triangles = triangulate(shore)[1]
+    triangles = triangulate(shore).triangles
     edges = np.stack([triangles, np.roll(triangles, 1, axis=1)], axis=2).reshape(-1, 2)
     edges = edges[(edges[:, 0] < edges[:, 1]) & (edges[:, 1] < count)]
     apart = edges[:, 1] - edges[:, 0]
