@@ -21,6 +21,7 @@ from habsuit.cli import (
     study_outline,
 )
 from habsuit.errors import InputError
+from habsuit.study.garbage import collect_seldom
 
 app = typer.Typer(
     add_completion=False,
@@ -76,6 +77,7 @@ def _habsuit(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. The exit status is 2 for bad input."""
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows code page lacks some letters
             stream.reconfigure(errors="replace")

@@ -50,6 +50,11 @@ class Habitat:
             by_criterion = {name: difference(met, area) for name, met in by_criterion.items()}
         return cls(water, length_m, by_criterion, excluded)
 
+    def revised(self, name: str, area: Geometry) -> Habitat:
+        """The habitat once one criterion has a new area."""
+        areas = self.by_criterion | {name: area}
+        return Habitat.of(self.water, self.length_m, areas, self.excluded)
+
     def figures(self) -> dict[str, float]:
         areas = self.by_criterion | self.excluded
         return {
@@ -68,19 +73,11 @@ def tributary_habitat(
     Suitable = (SAV edge or nearshore or upstream or an added overlay), and no excluding overlay.
     """
     water = channel.outline.water
-    areas = {name: _criterion_area(name, channel, vegetation, criteria) for name in BITS}
+    areas = {name: criterion_area(name, channel, vegetation, criteria) for name in BITS}
     excluded: dict[str, Geometry] = {}
     for overlay in overlays:
         (excluded if overlay.excludes else areas)[overlay.name] = intersection(overlay.area, water)
     return Habitat.of(water, channel.along.length_m, areas, excluded)
-
-
-def revised_habitat(
-    channel: Channel, vegetation: Geometry, whole: Habitat, name: str, criteria: Criteria
-) -> Habitat:
-    """A tributary's habitat once one criterion has a new threshold."""
-    areas = whole.by_criterion | {name: _criterion_area(name, channel, vegetation, criteria)}
-    return Habitat.of(whole.water, whole.length_m, areas, whole.excluded)
 
 
 def suitable_within_ha(whole: Habitat, reach: Habitat) -> float:
@@ -88,7 +85,7 @@ def suitable_within_ha(whole: Habitat, reach: Habitat) -> float:
     return hectares(whole.suitable if reach is whole else intersection(whole.suitable, reach.water))
 
 
-def _criterion_area(
+def criterion_area(
     name: str, channel: Channel, vegetation: Geometry, criteria: Criteria
 ) -> Geometry:
     if name == "sav_edge":

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import cast
 
 import geopandas as gpd
@@ -21,11 +22,12 @@ from habsuit.inputs.maps.rasters import Selection
 from habsuit.progress import Progress, silently
 from habsuit.result_names import Layers, Tables, Totals
 from habsuit.study.cache import Cache, code_digest
-from habsuit.study.task import Mapped, RasterWanted, Rows, Task, map_tributary
+from habsuit.study.task import Mapped, RasterWanted, Rows, Task, lay_groundwork, map_tributary
 from habsuit.study.workers import Workers
 from habsuit.units import Geometry, hectares
 
 _WORTH_PROCESSES_M = 120_000  # of shoreline; less is mapped sooner than they can start
+_SMALL_M = 300_000  # of shoreline, which takes about 100 MB
 
 
 @dataclass(frozen=True)
@@ -115,14 +117,11 @@ def map_river(
 
     todo = [task for task in tasks if not (cache and cache.load(task))]
     todo.sort(key=lambda task: -task.tributary.water.length)  # so that workers finish together
-    shore_m = sum(task.tributary.water.length * (1 + task.sensitivity) for task in todo)
     done = len(tasks) - len(todo)
     progress("Mapping tributaries", done, len(tasks))
     ready, failed = _trace_parts(todo, workers, progress, cache)
     done += len(failed)
-    for task, outcome in workers.each(
-        map_tributary, ready, is_quick=shore_m < _WORTH_PROCESSES_M, fingerprint=code_digest
-    ):
+    for task, outcome in _map_each(ready, workers):
         task = replace(task, traced=())
         if isinstance(outcome, Exception):
             failed[task.tributary.name] = outcome
@@ -140,6 +139,20 @@ def map_river(
     return _gather(
         [rows[name] for name in geography.names if name in rows], failed, geography, notes
     )
+
+
+def _map_each(tasks: Sequence[Task], workers: Workers) -> Iterator[tuple[Task, Mapped | Exception]]:
+    shores_m = [task.tributary.water.length * (1 + task.sensitivity) for task in tasks]
+    is_quick = sum(shores_m) < _WORTH_PROCESSES_M
+    is_lone_bay = len(tasks) == 1 and not (is_quick or tasks[0].traced or workers.scheduler)
+    if is_lone_bay and tasks[0].sensitivity:
+        with workers.aside(lay_groundwork, tasks[0]) as groundwork:
+            yield from Workers(1).each(partial(map_tributary, groundwork=groundwork), tasks)
+    else:
+        are_small = max(shores_m, default=0) < _SMALL_M
+        yield from workers.each(
+            map_tributary, tasks, is_quick=is_quick, are_small=are_small, fingerprint=code_digest
+        )
 
 
 def _trace_parts(

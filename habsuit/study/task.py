@@ -6,12 +6,13 @@ hold all that they need, and workers touch no files.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from math import nan
 from typing import Any, Literal, TypeAlias
 
+from habsuit.channel.indices import Channel
 from habsuit.channel.least_sizes import least_variants
 from habsuit.channel.parted_channel import PartedChannel, PartTask, Traced
 from habsuit.channel.parts import split
@@ -21,7 +22,7 @@ from habsuit.channel.tributary import Tributary
 from habsuit.errors import Notes
 from habsuit.habitat.criteria import Criteria, variants
 from habsuit.habitat.profile import habitat_profile
-from habsuit.habitat.sensitivity import COLUMNS, Trials
+from habsuit.habitat.sensitivity import COLUMNS, Groundwork, Trials
 from habsuit.habitat.suitability import (
     Overlay,
     reach_habitat,
@@ -73,7 +74,11 @@ class Mapped:
     geotiff: bytes = b""
 
 
-def map_tributary(task: Task) -> Mapped:
+def lay_groundwork(task: Task) -> Groundwork:
+    return Groundwork.of(Channel(task.tributary), task.criteria)
+
+
+def map_tributary(task: Task, groundwork: Callable[[], Groundwork | None] = lambda: None) -> Mapped:
     whole, name, vegetation = task.tributary, task.tributary.name, dissolve(task.beds)
     channel = PartedChannel(whole, task.traced) if task.traced else channel_of(whole)
     habitat = tributary_habitat(channel, vegetation, task.criteria, task.overlays)
@@ -106,16 +111,23 @@ def map_tributary(task: Task) -> Mapped:
     with _optional("chart of habitat along the creek", "profile_failed", name, notes):
         for stretch in habitat_profile(channel, habitat):
             add("profiles", **stretch)
-    trials = Trials(channel, vegetation, habitat, task.criteria, task.surveyed)
-    for setting, value, run in trials if task.sensitivity else ():
-        found = dict.fromkeys(COLUMNS, nan)  # so that no total leaves this creek out unseen
-        with _optional(f"trial of {setting} = {value:g}", "sensitivity_failed", name, notes):
-            found = dict(zip(COLUMNS, run().tolist(), strict=True))
-        add("sensitivity_by_tributary", threshold=setting, value=value, **found)
     if raster := task.raster:
         tags = {"tributary": name} | ({"data": "simulated"} if raster.simulated else {})
         with _optional("raster", "raster_failed", name, notes):
             mapped.geotiff = habitat_geotiff(habitat, raster.cell_size_m, raster.crs_wkt, tags)
+    if task.sensitivity:
+        trials = list(
+            Trials(channel, vegetation, habitat, task.criteria, task.surveyed, groundwork)
+        )
+        # A trial that fails is blank, so that no total leaves this creek out unseen.
+        found = {trial: [nan] * len(COLUMNS) for trial in trials}
+        for trial in sorted(trials, key=lambda one: one.needs_groundwork):
+            what = f"trial of {trial.setting} = {trial.value:g}"
+            with _optional(what, "sensitivity_failed", name, notes):
+                found[trial] = trial.run().tolist()
+        for trial, figures in found.items():
+            row = dict(zip(COLUMNS, figures, strict=True))
+            add("sensitivity_by_tributary", threshold=trial.setting, value=trial.value, **row)
     for note in notes:
         add("notes", **asdict(note))
     return mapped

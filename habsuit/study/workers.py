@@ -10,12 +10,13 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from habsuit.errors import InputError
 from habsuit.study.cluster import cluster
+from habsuit.study.garbage import collect_seldom
 
 In = TypeVar("In")
 Out = TypeVar("Out")
@@ -41,32 +42,57 @@ class Workers:
         tasks: Sequence[In],
         *,
         is_quick: bool = False,
+        are_small: bool = False,
         fingerprint: Callable[[], str] = str,
     ) -> Iterator[tuple[In, Out | Exception]]:
         """Every task with its result, or with what went wrong, in the order they finish.
 
-        A cluster's workers must give the same ``fingerprint`` as this process.
+        If they ``are_small``, so that none can exhaust the memory, this process is one of the
+        workers: it need not wait to start. A cluster's must give the same ``fingerprint`` as it.
         """
         todo, suspects = deque(tasks), deque[In]()
         while todo or suspects:
             # When a local process dies it takes the pool along, and any of the tasks in hand
             # may be to blame. They are tried again one at a time.
             alone = not todo
-            with self._open(len(tasks), is_quick, fingerprint) as (executor, width):
-                queue = suspects if alone else todo
-                for task, outcome in _drain(executor, function, queue, 1 if alone else width):
+            jobs = min(self._jobs(is_quick), len(tasks))
+            helps = are_small and jobs > 1 and not (alone or self.scheduler)
+            with self._open(jobs, helps, fingerprint) as (executor, width):
+                queue, width = (suspects, 1) if alone else (todo, width)
+                for task, outcome in _drain(executor, function, queue, width, helps):
                     if isinstance(outcome, BrokenProcessPool) and not alone:
                         suspects.append(task)
                     else:
                         yield task, outcome
 
+    @contextmanager
+    def aside(self, function: Callable[[In], Out], task: In) -> Iterator[Callable[[], Out | None]]:
+        """Start a task in another local process, if there is a core to spare.
+
+        The function that is yielded waits for its result, which is None if it was not done.
+        """
+        if self.scheduler or self._jobs(is_quick=False) == 1:
+            yield lambda: None
+            return
+        with _processes(1) as (executor, _):
+            future = executor.submit(function, task)
+
+            def result() -> Out | None:
+                while not wait([future], timeout=1).done:
+                    pass
+                return None if future.exception() else future.result()
+
+            yield result
+
+    def _jobs(self, is_quick: bool) -> int:
+        return self.jobs or (1 if is_quick else min(_cores(), _MOST_BY_DEFAULT))
+
     def _open(
-        self, count: int, is_quick: bool, fingerprint: Callable[[], str]
+        self, jobs: int, helps: bool, fingerprint: Callable[[], str]
     ) -> AbstractContextManager[tuple[Executor, int]]:
         if self.scheduler:
             return cluster(self.scheduler, fingerprint)
-        jobs = min(self.jobs or (1 if is_quick else min(_cores(), _MOST_BY_DEFAULT)), count)
-        return _processes(jobs) if jobs > 1 else _here()
+        return _processes(jobs - helps) if jobs > 1 else _here()
 
 
 def _cores() -> int:
@@ -75,19 +101,20 @@ def _cores() -> int:
 
 
 def _drain(
-    executor: Executor, function: Callable[[In], Out], queue: deque[In], width: int
+    executor: Executor, function: Callable[[In], Out], queue: deque[In], width: int, helps: bool
 ) -> Iterator[tuple[In, Out | Exception]]:
     """Keep a few tasks in hand, so that results do not pile up. Stops early if the pool breaks."""
     running: dict[Future[Out], In] = {}
     while True:
-        try:
-            while queue and len(running) < width:
+        with suppress(BrokenProcessPool):
+            while queue and len(running) < width + helps:
                 running[executor.submit(function, queue[0])] = queue[0]
                 queue.popleft()
-        except BrokenProcessPool:
-            pass
         if not running:
             return
+        if helps and queue:
+            task = queue.popleft()
+            running[_Inline().submit(function, task)] = task
         # The timeout lets Ctrl-C through on Windows.
         for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
             try:
@@ -127,6 +154,7 @@ def _processes(jobs: int) -> Iterator[tuple[Executor, int]]:
 
 def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end when it does, however that comes about."""
+    collect_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:

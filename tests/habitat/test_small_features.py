@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 from pytest import approx
-from shapely import LineString, Point, box
+from shapely import LineString, Point, affinity, box
 
 import habsuit
 from habsuit.channel.indices import Channel
@@ -106,13 +106,22 @@ def test_a_creek_that_is_narrow_all_along_is_no_ditch():
 def test_trials_of_least_sizes_agree_with_mapping_afresh():
     water = without(box(700, 150, 750, 200)) | box(1200, 400, 1209, 700)
     channel = channel_of(water)
-    trials = Trials(
-        channel, NO_BEDS, tributary_habitat(channel, NO_BEDS, Criteria()), Criteria(), None
-    )
-    least = [(setting, value, run) for setting, value, run in trials if "least" in setting]
-    assert [value for _, value, _ in least] == [0.005, 0.02, 3, 12]
-    for setting, value, run in least:
-        assert run() == approx(suitable_ha(water, **{setting: value}), abs=0.002 * 80)
+    habitat = tributary_habitat(channel, NO_BEDS, Criteria())
+    trials = Trials(channel, NO_BEDS, habitat, Criteria(), None, lambda: None)
+    least = [trial for trial in trials if "least" in trial.setting]
+    assert [trial.value for trial in least] == [0.005, 0.02, 3, 12]
+    for trial in least:
+        afresh_ha = suitable_ha(water, **{trial.setting: trial.value})
+        assert trial.run() == approx(afresh_ha, abs=0.002 * 80)
+
+
+@pytest.mark.parametrize("degrees", range(7, 90, 14))
+def test_an_islet_with_a_pier_leaves_no_hairline_of_land_when_set_aside(degrees):
+    islet = box(800, 190, 860, 205) | box(860, 196, 890, 198) | box(770, 199, 800, 201)
+    channel = channel_of(without(affinity.rotate(islet, degrees)))
+    assert channel.islands.is_pier.tolist() == [False, True, True]
+    bare = channel.islands.outline_without(channel.island_weights < 1).water
+    assert [len(one.interiors) for one in bare.geoms] == [0]
 
 
 def test_twelve_pilings_in_piscataway_creek(shared):

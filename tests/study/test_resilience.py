@@ -12,12 +12,17 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import shapely
 from pytest import approx
 from shapely import LineString, affinity, box
 
+from habsuit.channel.indices import Channel
+from habsuit.channel.tributary import Tributary
+from habsuit.habitat.criteria import Criteria
 from habsuit.outputs.files import locks, swap
 from habsuit.outputs.files.folder import output_folder
 from habsuit.study import mapping
+from habsuit.study.task import Task
 from habsuit.study.workers import Workers
 from tests import shapes
 from tests.shapes import layer
@@ -76,6 +81,34 @@ def test_results_do_not_depend_on_the_number_of_workers(cli, river, tmp_path):
     for jobs in (1, 3):
         assert cli(*river, "--jobs", jobs, "--out", tmp_path / str(jobs)).status == 0
     assert contents(tmp_path / "1") == contents(tmp_path / "3")
+
+
+def test_a_lone_bay_has_the_same_trials_with_a_second_process_or_one_that_dies(monkeypatch):
+    monkeypatch.setattr(mapping, "_WORTH_PROCESSES_M", 0)
+    water = (shapes.jagged(0) | box(700, 100, 709, 500)) - box(900, 60, 940, 100)
+    bay = Tributary("Bay", water, water.boundary & shapes.MOUTH)
+    task = Task(bay, shapely.get_parts([]), 0.5, Criteria(), sensitivity=True)
+    here, real = [], Channel.nearshore
+    monkeypatch.setattr(Channel, "nearshore", lambda *given: here.append(given[1]) or real(*given))
+
+    def trials(jobs):
+        here.clear()
+        ((_, found),) = mapping._map_each([task], Workers(jobs))
+        return found.rows["sensitivity_by_tributary"], sorted(here)
+
+    alone, bands = trials(1)
+    assert (len(alone), bands) == (10, [0.2, 0.3, 0.4])
+    assert trials(2) == (alone, [0.3])
+    monkeypatch.setattr(mapping, "lay_groundwork", sys.exit)
+    assert trials(2) == (alone, bands)
+
+
+def test_small_tasks_are_shared_with_this_process():
+    tasks = [f"{n}, __import__('os').getpid()" for n in range(8)]
+    found = [outcome for _, outcome in Workers(2).each(eval, tasks, are_small=True)]
+    assert sorted(number for number, _ in found) == list(range(8))
+    assert len({pid for _, pid in found} - {os.getpid()}) == 1
+    assert os.getpid() in dict(found).values()
 
 
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(cli, river, tmp_path):

@@ -1,0 +1,14 @@
+"""Less time spent looking for garbage."""
+
+from __future__ import annotations
+
+import gc
+
+
+def collect_seldom() -> None:
+    """For processes that are habsuit's own: a script's or a notebook's is left as it is.
+
+    Loading libraries and mapping make millions of small objects and few cycles. At Python's usual
+    pace, searching them for cycles takes a tenth of a run.
+    """
+    gc.set_threshold(200_000)
