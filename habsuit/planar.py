@@ -9,6 +9,7 @@ and snap-round only if the exact result does not pass.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -16,11 +17,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from habsuit.units import Floats, Geometries, Geometry, Ints
+from habsuit.units import Bools, Floats, Geometries, Geometry, Ints
 
 TOUCH_M = 0.03  # things this close are taken to touch
 _ROUND_CONTACT_M = 1.0  # gaps between polygons are closed this far round where they touch
 _TWIST = 1e-3  # the share of its area by which `untwisted` may change a ring unchecked
+_CROSSINGS, _MANY_POINTS = 100, 10_000  # at which `inside` gains by strips
 _GRID_M = 2.0**-14  # 0.06 mm: a power of two is exact, and this is far above rounding at 10,000 km
 
 
@@ -104,15 +106,19 @@ def _checked(overlay: Callable[..., Geometry], *shapes: Geometry | Geometries) -
 
 def union(areas: Geometries | Sequence[Geometry]) -> Geometry:
     """The valid MultiPolygon that some areas cover. Coordinates are metres, here and below."""
-    apart = as_area(np.array(areas, dtype=object))  # valid only if they neither overlap nor abut
-    return apart if apart.is_valid else as_area(_checked(_union_all, parts_of(apart, 2)))
+    parts = parts_of(np.array(areas, dtype=object), 2)
+    apart = shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
+    if apart.is_valid:  # as it is only if they neither overlap nor abut
+        return apart
+    del apart
+    return as_area(_checked(_union_all, parts))
 
 
 def _union_all(polygons: Geometries, grid_size: float | None = None) -> Geometry:
     if grid_size:
         return shapely.union_all(polygons, grid_size=grid_size)
     # Far quicker where most of them touch no other, as do the bands round islands.
-    return shapely.disjoint_subset_union_all(parts_of(polygons, 2))
+    return shapely.disjoint_subset_union_all(polygons)
 
 
 def intersection(area: Geometry, other: Geometry) -> Geometry:
@@ -174,6 +180,34 @@ def _contacts(areas: Geometries) -> Geometries:
     one, other = shapely.STRtree(lines).query(shapely.linestrings(spans))
     one, other = one[area[one] != area[other]], other[area[one] != area[other]]
     return lines[np.unique(one[shapely.dwithin(lines[one], lines[other], gap_m)])]
+
+
+def rough_cut(area: Geometry | Geometries, bounds: Sequence[float]) -> Geometry | Geometries:
+    """A quick cut that keeps all of an area within some bounds, and may be invalid beyond them.
+
+    GEOS's clipping can go wrong where a vertex lies on the cut, as on maps made from grids. So the
+    cut lies an irrational distance outside the bounds.
+    """
+    try:
+        return shapely.clip_by_rect(area, *(bounds + np.array([-1, -1, 1, 1]) * np.sqrt(2)))
+    except shapely.errors.GEOSException:  # for a ring that is all but a line
+        return area
+
+
+def inside(area: Geometry, xy: Floats) -> Bools:
+    """Which of many points are in an area, however many arms it has side by side.
+
+    GEOS counts the crossings of a line due east, so a wide, branching area is taken in strips.
+    """
+    west, south, east, north = area.bounds
+    strips = area.length / (north - south + 1) // _CROSSINGS if len(xy) > _MANY_POINTS else 0
+    if not strips > 1:
+        return shapely.contains_xy(area, *xy.T)
+    found, limits = np.zeros(len(xy), bool), np.linspace(west, east, int(strips) + 1)
+    for left, right in itertools.pairwise(limits):
+        rows = np.flatnonzero((xy[:, 0] >= left) & (xy[:, 0] <= right))
+        found[rows] = shapely.contains_xy(rough_cut(area, (left, south, right, north)), *xy[rows].T)
+    return found
 
 
 def segments_of(lines: Geometry | Geometries) -> Floats:

@@ -109,7 +109,7 @@ class Banks:
             edges = subdivide(edges[long], np.full(long.sum(), 2))
         level = np.ceil(np.log2(axis.radius_m / 6))[:, None]
         x, y = (np.floor(axis.xy / 2**level) + 0.5).T * 2**level.T  # no two levels share a centre
-        spaced = axis.xy[np.unique(x + 1j * y, return_index=True)[1]]
+        spaced = axis.xy[np.sort(np.unique(x + 1j * y, return_index=True)[1])]
         return np.concatenate([spaced, *between, self._opening_points])
 
     @cached_property

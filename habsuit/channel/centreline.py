@@ -202,32 +202,35 @@ class _Branches:
         edge_sum = np.bincount(ends, numbers, count).astype(np.intp).tolist()
         end_sum, length = axis.edges.sum(axis=1).tolist(), lengths(axis.xy[axis.edges]).tolist()
         degree, leaves = degrees.tolist(), np.flatnonzero(degrees == 1).tolist()
+        faces = (axis.angle >= CHANNEL_ANGLE) & (axis.radius_m >= _NOTCH_RADIUS_M)
+        channel_m = np.where(faces, -np.inf, np.maximum(axis.radius_m, ROUGHNESS_M)).tolist()
+        # This loop is much of a run's time, and local names are quicker than attributes.
+        radius, weights, heir, reach = self.radius, self.weight, self.heir, self.reach
+        from_parent, leads, creek_m = self.reach_from_parent, self.leads_to_channel, self.creek_m
         while leaves:
             node = leaves.pop()
             edge = edge_sum[node]
             parent = self.parent[node] = end_sum[edge] - node
             self.peeled.append(node)
-            self._classify(node)
+
+            depth, child = reach[node] - radius[node], heir[node]
+            channel = self.is_channel[node] = depth >= channel_m[node]
+            leads[node] = channel or (child >= 0 and leads[child])
+            longer_m, beyond_m = depth - radius[node], creek_m[child] if child >= 0 else 0.0
+            creek_m[node] = longer_m if longer_m > beyond_m else beyond_m
+
             step = self.step[node] = length[edge]
-            reach = self.reach_from_parent[node] = self.reach[node] + step * self.weight[node]
-            if self.weight[node] > self.weight[parent]:
-                self.weight[parent] = self.weight[node]
-            if self.heir[parent] < 0 or reach > self.reach_from_parent[self.heir[parent]]:
-                self.heir[parent] = node
-                self.reach[parent] = max(reach, self.radius[parent])
+            far = from_parent[node] = reach[node] + step * weights[node]
+            if weights[node] > weights[parent]:
+                weights[parent] = weights[node]
+            if heir[parent] < 0 or far > from_parent[heir[parent]]:
+                heir[parent] = node
+                reach[parent] = far if far > radius[parent] else radius[parent]
                 self.way_on[parent] = self.way_on[node] + step
             edge_sum[parent] -= edge
             degree[parent] -= 1
             if degree[parent] == 1:
                 leaves.append(parent)
-
-    def _classify(self, node: int) -> None:
-        radius, heir = self.radius[node], self.heir[node]
-        depth = self.reach[node] - radius
-        facing = self.angle[node] >= CHANNEL_ANGLE and radius >= _NOTCH_RADIUS_M
-        channel = self.is_channel[node] = facing or depth >= max(radius, ROUGHNESS_M)
-        self.leads_to_channel[node] = channel or (heir >= 0 and self.leads_to_channel[heir])
-        self.creek_m[node] = max(depth - radius, self.creek_m[heir] if heir >= 0 else 0.0)
 
     def allowance_m(self, node: int, parent: int) -> float:
         """How far the line follows a branch: not at all if it is a spur, fully if a side creek.
@@ -262,7 +265,9 @@ class _Branches:
         keep, trunk = kept.tolist(), self.trunk.tolist()
         home = np.where(kept, np.arange(len(kept)), -1).tolist()
         least_angle = [math.inf] * len(keep)  # at which a kept line runs on into its heir
-        left_m = [limits_m.get(node, math.inf) for node in range(len(keep))]
+        left_m = [math.inf] * len(keep)
+        for root, limit_m in limits_m.items():
+            left_m[root] = limit_m
         for node in reversed(self.peeled):
             parent = self.parent[node]
             home[node] = home[parent]

@@ -9,8 +9,10 @@ import shapely
 
 from habsuit.channel.triangulation import triangulate
 from habsuit.channel.tributary import Outline
-from habsuit.planar import TOUCH_M, as_lines, cross, norm, parts_of
-from habsuit.units import Floats, Geometry, Ints
+from habsuit.planar import TOUCH_M, as_lines, cross, inside, norm, parts_of
+from habsuit.units import Bools, Floats, Geometry, Ints
+
+_BATCH = 10_000  # edges at a time, since a geometry takes ten times the room of its numbers
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,13 @@ def medial_axis(outline: Outline, shore: Floats) -> MedialAxis:
     centre = _circumcentres(corners)
     radius = norm(centre - corners[:, 0])
     longest = norm(corners - np.roll(corners, 1, axis=1)).max(axis=1)
-    wet = shapely.contains_xy(outline.water, centre[:, 0], centre[:, 1])
+    wet = inside(outline.water, centre)
 
     inner, side = np.nonzero(wet[:, None] & (neighbours >= 0))
     outer = neighbours[inner, side]
     within = wet[outer] & (inner < outer)
     edges = np.stack([inner[within], outer[within]], axis=1)
-    edges = edges[shapely.contains_properly(outline.water, shapely.linestrings(centre[edges]))]
+    edges = edges[~_cross_land(outline, centre[edges])]
 
     leaving = np.flatnonzero(~wet[outer] & np.isfinite(centre[outer]).all(axis=1))
     found, exits, opening = _exits(
@@ -73,6 +75,14 @@ def medial_axis(outline: Outline, shore: Floats) -> MedialAxis:
         ),
         pole=pole[sample.reshape(-1, 2)[:, 0]],
     )
+
+
+def _cross_land(outline: Outline, edges: Floats) -> Bools:
+    """Which edges meet the outline. Both ends of each are in the water."""
+    rim = outline.water.boundary
+    shapely.prepare(rim)
+    batches = np.split(edges, range(_BATCH, len(edges), _BATCH))
+    return np.concatenate([shapely.intersects(rim, shapely.linestrings(one)) for one in batches])
 
 
 def _circumcentres(corners: Floats) -> Floats:

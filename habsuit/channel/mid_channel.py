@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from habsuit.channel.banks import Banks
 from habsuit.channel.contour import positive_area
 from habsuit.channel.triangulation import Mesh, triangulate
-from habsuit.planar import difference
+from habsuit.planar import difference, inside
 from habsuit.units import Bools, Floats, Geometries, Geometry
 
 _STEP_M = 2.0  # between points on an islet's shore
@@ -100,26 +100,23 @@ class MidChannel:
         Triangles between the shore and the medial axis span the channel, so their edges cross
         the band's limit squarely, at a spacing that suits the channel's width.
         """
-        shore, inner = self._banks.shore.segments[:, 0], self._inner_points()
+        shore, inner = self._banks.shore.segments[:, 0], self._banks.offshore_points
         guess_m = np.minimum(self._banks.sight.centre.nearest(shore)[0], 1e4)
-        to_shore, to_centre = self.distances_m(inner, exact=False)
-        return (
-            triangulate(np.concatenate([shore, inner])),
-            np.concatenate([np.zeros(len(shore)), to_shore]),
-            np.concatenate([guess_m, to_centre]),
-        )
+        at_shore = np.zeros(len(shore)), guess_m
+        points, distances = [shore, inner], [at_shore, self.distances_m(inner, exact=False)]
+        if self._islets:
+            points.append(self._near_islets(self._islets, inner, distances[1][0]))
+            distances.append(self.distances_m(points[-1], exact=False))
+        to_shore, to_centre = np.concatenate(distances, axis=1)
+        return triangulate(np.concatenate(points)), to_shore, to_centre
 
-    def _inner_points(self) -> Floats:
-        """Points on the medial axis, and where it would run but for the islets, and near those."""
-        points = self._banks.offshore_points
-        if not self._islets:
-            return points
-        others = self._islets.without.offshore_points
-        others = others[shapely.contains_xy(self._banks.outline.water, *others.T)]
-        is_new = cKDTree(points).query(others)[0] > self._banks.shore.nearest(others)[0] / 4
+    def _near_islets(self, islets: Islets, axis: Floats, radius_m: Floats) -> Floats:
+        """Points where the medial axis would run but for the islets, and between it and them."""
+        others = islets.without.offshore_points
+        others = others[inside(self._banks.outline.water, others)]
+        gap_m = cKDTree(axis, balanced_tree=False).query(others)[0]
+        is_new = gap_m > self._banks.shore.nearest(others)[0] / 4
         # Open water can lie between an islet and an axis that is itself nearshore.
-        reach_m = 1.1 * self._banks.shore.nearest(points)[0] + _STEP_M
-        beside = points[self._islets.are_within(points, reach_m)]
-        way = self._islets.nearest_shore(beside) - beside
-        between = beside + _TOWARDS_ISLET[:, None, None] * way
-        return np.concatenate([points, others[is_new], between.reshape(-1, 2)])
+        beside = axis[islets.are_within(axis, 1.1 * radius_m + _STEP_M)]
+        between = beside + _TOWARDS_ISLET[:, None, None] * (islets.nearest_shore(beside) - beside)
+        return np.concatenate([others[is_new], between.reshape(-1, 2)])

@@ -97,9 +97,9 @@ def _prolonged(line: Geometry, by_m: float) -> Geometry:
 
 def _near(segments: Floats, line: Geometry, within_m: float, snap_m: float) -> np.ndarray:
     """Segments beside a line, which may stop short of a corner by the snapping distance."""
-    return lie_along(segments, _prolonged(line, snap_m), within_m) & shapely.dwithin(
-        shapely.linestrings(segments), line, within_m
-    )
+    near = lie_along(segments, _prolonged(line, snap_m), within_m)
+    near[near] = shapely.dwithin(shapely.linestrings(segments[near]), line, within_m)
+    return near
 
 
 def _span(segments: Floats, line: Geometry) -> Floats:
@@ -112,11 +112,13 @@ def _span(segments: Floats, line: Geometry) -> Floats:
 def _cut_at_ends(segments: Floats, line: Geometry, within_m: float, snap_m: float) -> Floats:
     """Divide an edge that runs on far past the line, as where a creek leaves a straight bank."""
     for end in parts_of(line.boundary, 0):
-        lines = shapely.linestrings(segments)
-        at = int(shapely.distance(lines, end).argmin())
-        if end.distance(lines[at]) > within_m or _near(segments[[at]], line, within_m, snap_m)[0]:
+        start, along = segments[:, 0] - end.coords[0], segments[:, 1] - segments[:, 0]
+        share = (-(start * along).sum(axis=1) / norm(along) ** 2).clip(0, 1)
+        gaps = start + share[:, None] * along
+        at = int(norm(gaps).argmin())
+        if norm(gaps[at]) > within_m or _near(segments[[at]], line, within_m, snap_m)[0]:
             continue
-        foot = shapely.get_coordinates(shapely.shortest_line(end, lines[at]))[1]
+        foot = gaps[at] + end.coords[0]
         halves = np.array([[segments[at, 0], foot], [foot, segments[at, 1]]])
         beyond = shapely.distance(line, shapely.points(segments[at]))
         if lengths(halves).min() > TOUCH_M and (beyond[lengths(halves) > snap_m] > within_m).any():

@@ -102,9 +102,8 @@ class PartedChannel(Channel):
     def nearshore(self, below: float) -> Geometry:
         number = self._task.thresholds.index(below)
         with ThreadPoolExecutor(1) as beside:  # GEOS lets go of Python's lock
-            joined = beside.submit(union, [part.bands[number] for part in self._parts])
-            _ = self.along.length_m  # is needed next, takes as long, and shares no geometry
-            return joined.result()
+            beside.submit(lambda: self.along.length_m)  # is needed next, and shares no geometry
+            return union([part.bands[number] for part in self._parts])
 
     def nearshore_change(self, other: Channel, below: float) -> tuple[Floats, Floats]:
         changes = np.concatenate([part.changes for part in self._parts])

@@ -22,7 +22,16 @@ from habsuit.channel.least_sizes import FULL_CHANNEL, LeastSizes
 from habsuit.channel.medial_axis import medial_axis
 from habsuit.channel.shore import sketch_shore
 from habsuit.channel.tributary import Outline, Tributary
-from habsuit.planar import as_area, intersection, lengths, lines_within, norm, repaired, union
+from habsuit.planar import (
+    as_area,
+    intersection,
+    lengths,
+    lines_within,
+    norm,
+    repaired,
+    rough_cut,
+    union,
+)
 from habsuit.units import Bools, Floats, Geometry
 
 PART_SHORE_M = 600_000.0  # about 150,000 samples, which take a few seconds and 200 MB
@@ -70,7 +79,7 @@ def split(tributary: Tributary, trials: Sequence[LeastSizes] = ()) -> list[Part]
     widths = sorted({least.least_channel_width_m for least in (tributary.least, *trials)})
     parts, cuts = [], tuple((width_m, sketch.cuts(width_m)) for width_m in widths)
     for core, window in pieces:
-        near = shapely.clip_by_rect(outline.water, *(window.bounds + _OUTWARDS))
+        near = rough_cut(outline.water, window.bounds)
         surroundings = replace(tributary, water=as_area(repaired(near)))
         parts.append(Part(tuple(core.tolist()), surroundings, window, cuts))
     return parts

@@ -38,6 +38,7 @@ from habsuit.planar import (
     intersection,
     lines_within,
     parts_of,
+    rough_cut,
     segments_of,
     union,
 )
@@ -386,7 +387,7 @@ def _seams(number: int, outlines: shapely.STRtree, mouth: Geometry) -> Geometry:
     outline = outlines.geometries[number]
     window = outline.bounds + np.array([-1, -1, 1, 1])
     others = outlines.geometries[np.setdiff1d(outlines.query(shapely.box(*window)), [number])]
-    nearby = shapely.linestrings(segments_of(shapely.clip_by_rect(others, *window)))
+    nearby = shapely.linestrings(segments_of(rough_cut(others, outline.bounds)))
     shapely.prepare(outline)
     beside = nearby[shapely.dwithin(outline, nearby, TOUCH_M)]
     touching = lines_within(outline, buffered(as_lines(beside), TOUCH_M / 2))

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pythoncdt
+import shapely
+from scipy.spatial import cKDTree
 
-from habsuit.planar import segments_of
+from habsuit.planar import TOUCH_M, norm, segments_of
 from habsuit.units import Floats, Geometry, Ints
 
 _SHAKE_M = 2e-5  # parts points that coincide, or share a circle and so a Voronoi vertex
@@ -22,6 +24,28 @@ class Mesh:
     @property
     def corners(self) -> Floats:
         return self.points[self.triangles]
+
+    def locate(self, xy: Floats) -> Ints:
+        """The triangle that holds each point, or else the nearest."""
+        triangle = np.full(len(xy), -1)
+        if len(xy):
+            index, number = self._near(xy, TOUCH_M)
+            point, found = index.query(shapely.points(xy), "intersects")
+            triangle[point] = number[found]
+        if len(missed := np.flatnonzero(triangle < 0)):
+            gap_m = cKDTree(self.points).query(xy[missed])[0].max()
+            index, number = self._near(xy[missed], gap_m + TOUCH_M)
+            point, found = index.query_nearest(shapely.points(xy[missed]), all_matches=False)
+            triangle[missed[point]] = number[found]
+        return triangle
+
+    def _near(self, xy: Floats, within_m: float) -> tuple[shapely.STRtree, Ints]:
+        """An index of the triangles that may be this near some points, and their numbers."""
+        corners = self.corners
+        centres = corners.mean(axis=1)
+        reach_m = norm(corners - centres[:, None]).max(axis=1) + within_m
+        near = np.flatnonzero(cKDTree(xy).query(centres)[0] <= reach_m)
+        return shapely.STRtree(shapely.polygons(corners[near])), near
 
 
 def triangulate(xy: Floats) -> Mesh:

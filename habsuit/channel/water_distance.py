@@ -14,8 +14,6 @@ from habsuit.channel.tributary import Outline
 from habsuit.planar import TOUCH_M, cross, difference, norm, parts_of, segments_of, union
 from habsuit.units import Bools, Floats, Geometry, Ints
 
-_OFF_WATER_M = 100.0  # a point said to be on the edge of the water is nearer than this
-
 
 class WaterDistance:
     """Shortest distances from a tributary's mouth. They are NaN in detached water.
@@ -45,14 +43,7 @@ class WaterDistance:
 
     def at(self, xy: Floats) -> Floats:
         """The distance to points in the water or on its edge."""
-        points, (index, number) = shapely.points(xy), self._index_for(xy)
-        triangle = np.full(len(xy), -1)
-        point, found = index.query(points, "intersects")
-        triangle[point] = number[found]
-        missed = np.flatnonzero(triangle < 0)
-        point, found = index.query_nearest(points[missed], all_matches=False)
-        triangle[missed[point]] = number[found]
-        return self._within(triangle, xy)
+        return self._within(self._mesh.locate(xy), xy)
 
     def scatter(self, count: int) -> tuple[Floats, Floats]:
         """Points spread evenly over the water, and their distances."""
@@ -114,25 +105,6 @@ class WaterDistance:
         owner = np.unique(owner[order], return_inverse=True)[1]
         hulls = shapely.convex_hull(shapely.multipoints(xy, indices=owner))
         return union(shapely.buffer(hulls, 1e-3, join_style="mitre"))
-
-    def _index_for(self, xy: Floats) -> tuple[shapely.STRtree, Ints]:
-        """An index of the triangles in which some points may lie, and the numbers of those."""
-        low, high = self._boxes
-        least, most = xy.min(axis=0, initial=np.inf), xy.max(axis=0, initial=-np.inf)
-        near = np.flatnonzero(
-            ((high >= least - _OFF_WATER_M) & (low <= most + _OFF_WATER_M)).all(axis=1)
-        )
-        if 0 < len(near) < len(low) / 4 or not len(xy):
-            return shapely.STRtree(shapely.polygons(self._corners[near])), near
-        return self._index, np.arange(len(low))
-
-    @cached_property
-    def _boxes(self) -> tuple[Floats, Floats]:
-        return self._corners.min(axis=1), self._corners.max(axis=1)
-
-    @cached_property
-    def _index(self) -> shapely.STRtree:
-        return shapely.STRtree(shapely.polygons(self._corners))
 
     @cached_property
     def _corner_range(self) -> tuple[Floats, Floats]:

@@ -21,7 +21,7 @@ from habsuit.cli import (
     study_outline,
 )
 from habsuit.errors import InputError
-from habsuit.study.garbage import collect_seldom
+from habsuit.garbage import collect_seldom
 
 app = typer.Typer(
     add_completion=False,

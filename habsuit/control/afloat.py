@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from habsuit.planar import as_area, buffered, intersection, parts_of
+from habsuit.planar import as_area, buffered, intersection, parts_of, rough_cut
 from habsuit.units import Geometry
 
 CLEARANCE_M = 15.0  # from the bank: a GPS error, and a boat's length besides
@@ -22,7 +22,7 @@ def main_water(water: Geometry) -> Geometry:
 
 def part_in(large: Geometry, small: Geometry) -> Geometry:
     """The area that two share. A rough cut first spares checking the whole of the large one."""
-    return intersection(as_area(shapely.clip_by_rect(large, *small.buffer(1).bounds)), small)
+    return intersection(as_area(rough_cut(large, small.bounds)), small)
 
 
 def afloat(x: float, y: float, water: Geometry) -> Geometry:

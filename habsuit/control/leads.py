@@ -18,6 +18,7 @@ from habsuit.control.effort import xy_of
 from habsuit.occurrence.hotspots.finder import HotSpotFinder
 from habsuit.occurrence.lattice import cells_touching, points_in_cells
 from habsuit.occurrence.settings import SeasonalHotSpotSettings
+from habsuit.planar import inside
 from habsuit.units import Floats, Geometry, Ints
 
 _BLOCKS_IN_RADIUS = 1.5  # so that a radius takes in the eight neighbours, and no others
@@ -125,11 +126,11 @@ def habitat_leads(
     origin = np.floor(np.array(suitable.bounds[:2]) / side_m) * side_m
     corners = origin + cells_touching(suitable, origin, side_m) * side_m
     xy = np.concatenate(list(points_in_cells(corners, side_m, _PROBES)))
-    xy = xy[shapely.contains_xy(suitable, *xy.T)]
+    xy = xy[inside(suitable, xy)]
     if not len(xy):  # too thin for any probe to land on
         xy = shapely.get_coordinates(suitable.point_on_surface())
     shapely.prepare(criteria)
-    met = np.sum([shapely.contains_xy(one, *xy.T) for one in criteria], axis=0)
+    met = np.sum([inside(one, xy) for one in criteria], axis=0)
     leads, around = _peaks(xy, pd.DataFrame({"value": np.maximum(met, np.ones(len(xy)))}), radius_m)
     return best_first(leads.assign(score=around["value"]))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -21,6 +21,8 @@ LAND = 255  # above any sum of the criteria's bits
 TILE = 512  # cells a side, as is usual in a tiled GeoTIFF
 MOST_CELLS = 200_000_000_000  # in a tributary's bounding box
 _WET = 128  # the bit that no criterion has
+_VALUES = 256  # that a cell can hold
+_BATCH = 10_000  # edges at a time
 
 _Cells: TypeAlias = NDArray[np.uint8]
 
@@ -59,19 +61,29 @@ def habitat_tiles(habitat: Habitat, grid: Grid) -> Iterator[tuple[int, int, _Cel
     Along a row of cells, each crossing of an area's outline turns that area's bit on or off.
     """
     areas = habitat.water, *habitat.by_criterion.values()
-    outlines = [segments_of(shapely.boundary(parts_of(area, 2))) for area in areas]
-    bit = np.repeat([_WET, *criterion_bits(habitat).values()], [len(one) for one in outlines])
-    transform = grid.transform
-    edges = (np.concatenate(outlines) - (transform.c, transform.f)) / (transform.a, transform.e)
+    bits, transform = (_WET, *criterion_bits(habitat).values()), grid.transform
+    edges, bit = _edges(areas, bits)
+    edges -= transform.c, transform.f
+    edges /= transform.a, transform.e
     edges -= 0.5  # so that whole numbers are the centres of cells
-    first, stop = np.sort(np.ceil(edges[..., 1]).astype(np.intp), axis=1).T
+    first, stop = np.sort(np.ceil(edges[..., 1]).astype(np.int32), axis=1).T
     for top in range(0, grid.height, TILE):
         height = min(TILE, grid.height - top)
         near = np.flatnonzero((first < top + height) & (stop > top))
-        rows = (np.clip(limit[near], top, top + height) for limit in (first, stop))
-        edge, row, column = _crossings(edges[near], *rows)
-        for left, cells in _swept(row - top, column, bit[near][edge], height, grid.width):
+        turns = []
+        for some in np.split(near, range(_BATCH, len(near), _BATCH)):
+            rows = (np.clip(limit[some], top, top + height) for limit in (first, stop))
+            edge, row, column = _crossings(edges[some], *rows)
+            turns.append((column * TILE + row - top) * _VALUES + bit[some][edge])
+        for left, cells in _swept(np.concatenate(turns), height, grid.width):
             yield top, left, cells
+
+
+def _edges(areas: Sequence[Geometry], bits: Sequence[int]) -> tuple[Floats, _Cells]:
+    """The segments of some areas' outlines, and the bit of each."""
+    outlines = [segments_of(shapely.boundary(parts_of(area, 2))) for area in areas]
+    counts = [len(one) for one in outlines]
+    return np.concatenate(outlines), np.repeat(np.array(bits, np.uint8), counts)
 
 
 def _crossings(edges: Floats, first: Ints, stop: Ints) -> tuple[Ints, Ints, Ints]:
@@ -83,24 +95,25 @@ def _crossings(edges: Floats, first: Ints, stop: Ints) -> tuple[Ints, Ints, Ints
     return edge, row, (np.floor(x + (row - y) / dy * dx).astype(np.intp) + 1).clip(0)
 
 
-def _swept(
-    row: Ints, column: Ints, bit: Ints, height: int, width: int
-) -> Iterator[tuple[int, _Cells]]:
-    """The first column and the cells of each wet tile in a strip, from the bits turned in it."""
-    order = np.argsort(column)
-    row, column, bit = row[order], column[order], bit[order].astype(np.uint8)
+def _swept(packed: Ints, height: int, width: int) -> Iterator[tuple[int, _Cells]]:
+    """The first column and the cells of each wet tile in a strip, from the bits turned in it.
+
+    Each turn's column, row and bit are packed into one number, which sorts fast and in place.
+    """
+    packed.sort()
     state, start = np.zeros(height, np.uint8), 0
     for left in range(0, width, TILE):
         size = min(TILE, width - left)
-        stop = int(np.searchsorted(column, left + size))
+        stop = int(np.searchsorted(packed, (left + size) * TILE * _VALUES))
         if stop == start and not state.any():
             continue
+        column, row = np.divmod(packed[start:stop] // _VALUES, TILE)
+        bit = (packed[start:stop] % _VALUES).astype(np.uint8)
         # Row after row, the cells are runs of one value, which end at each turn.
-        at = np.concatenate([np.arange(height) * size, row[start:stop] * size])
-        at[height:] += column[start:stop] - left
+        at = np.concatenate([np.arange(height) * size, row * size + column - left])
         after = state.copy()
-        np.bitwise_xor.at(after, row[start:stop], bit[start:stop])
-        turns = np.concatenate([state ^ np.append(np.uint8(0), after[:-1]), bit[start:stop]])
+        np.bitwise_xor.at(after, row, bit)
+        turns = np.concatenate([state ^ np.append(np.uint8(0), after[:-1]), bit])
         order = np.argsort(at)
         values = np.bitwise_xor.accumulate(turns[order])
         values = np.where(values & _WET, values ^ _WET, np.uint8(LAND))

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-import shapely
 
 from habsuit.channel.indices import Channel
 from habsuit.habitat.suitability import Habitat
+from habsuit.planar import inside
 from habsuit.units import hectares
 
 _STRETCHES = 20  # 5% of the length each
@@ -24,10 +24,10 @@ def habitat_profile(channel: Channel, habitat: Habitat) -> list[dict[str, float]
     limits = np.linspace(0, habitat.length_m, _STRETCHES + 1)
     connected = np.isfinite(distance_m)
     xy, stretch = xy[connected], np.digitize(distance_m[connected], limits[1:-1])
-    met = {name: shapely.contains_xy(area, *xy.T) for name, area in habitat.by_criterion.items()}
+    met = {name: inside(area, xy) for name, area in habitat.by_criterion.items()}
     met = {"water": np.ones(len(xy)), "suitable": np.any(list(met.values()), axis=0)} | met
     columns = {"from_m": limits[:-1], "to_m": limits[1:]}
-    for name, inside in met.items():
-        count = np.bincount(stretch, inside, _STRETCHES)
+    for name, is_met in met.items():
+        count = np.bincount(stretch, is_met, _STRETCHES)
         columns[f"{name}_ha"] = count * hectares(habitat.water) / _POINTS
     return [{key: float(values[n]) for key, values in columns.items()} for n in range(_STRETCHES)]

@@ -15,8 +15,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from habsuit.errors import InputError
+from habsuit.garbage import collect_seldom
 from habsuit.study.cluster import cluster
-from habsuit.study.garbage import collect_seldom
 
 In = TypeVar("In")
 Out = TypeVar("Out")
