@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+import scipy
 from scipy.special import betaln
 
 from habsuit.abundance.density_curves import FLOOR
@@ -58,7 +58,7 @@ class Catches:
             / total
         )
         steps = math.sqrt(math.log1p(catchability_cv**2)) / (log_mean[1] - log_mean[0])
-        chance = gaussian_filter1d(chance, steps, mode="nearest", truncate=8)
+        chance = scipy.ndimage.gaussian_filter1d(chance, steps, mode="nearest", truncate=8)
         return log_mean, np.log(np.maximum(chance, 1e-300))
 
 

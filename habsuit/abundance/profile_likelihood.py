@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from habsuit.abundance.estimate import Z95
 from habsuit.units import Floats
@@ -26,11 +26,17 @@ def profile(
         best, n = grid[-1], math.inf
     else:
         bounds = grid[max(peak - 1, 0)], grid[peak + 1]
-        best = minimize_scalar(lambda x: -at(x), bounds=bounds, options={"xatol": 1e-9}).x
+        best = scipy.optimize.minimize_scalar(
+            lambda x: -at(x), bounds=bounds, options={"xatol": 1e-9}
+        ).x
         n = max(math.exp(best), least)
     cut = at(best) - Z95**2 / 2
 
     def limit(end: float, otherwise: float) -> float:
-        return otherwise if at(end) >= cut else math.exp(brentq(lambda x: at(x) - cut, end, best))
+        return (
+            otherwise
+            if at(end) >= cut
+            else math.exp(scipy.optimize.brentq(lambda x: at(x) - cut, end, best))
+        )
 
     return n, limit(grid[0], least), limit(grid[-1], math.inf)

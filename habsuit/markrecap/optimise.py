@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 from scipy.special import logit
 
 from habsuit.markrecap.histories import CAUGHT, UNSAMPLED, Histories
@@ -60,7 +60,7 @@ def descend(
     guess = root @ root.T
     options = {"gtol": tolerance, "maxiter": _MOST_ITERATIONS, "hess_inv0": (guess + guess.T) / 2}
     with np.errstate(all="ignore"):  # a trial step may overflow, and is then cut back
-        found = minimize(likelihood, theta, jac=True, method="BFGS", options=options)
+        found = scipy.optimize.minimize(likelihood, theta, jac=True, method="BFGS", options=options)
     return float(found.fun), found.x
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 from scipy.special import expit, log_expit, xlogy
 
 from habsuit.errors import InputError
@@ -114,7 +114,9 @@ def _half_way(x: Floats, outcome: Floats) -> tuple[float, float]:
     def loss(beta: Floats) -> float:
         return penalty / 2 * beta @ beta - log_expit(sign * (design @ beta)).sum()
 
-    intercept, slope = beta = minimize(loss, [0.0, 1.0], bounds=[(None, None), (1e-3, None)]).x
+    intercept, slope = beta = scipy.optimize.minimize(
+        loss, [0.0, 1.0], bounds=[(None, None), (1e-3, None)]
+    ).x
     chance = expit(design @ beta)
     information = (design.T * chance * (1 - chance)) @ design + penalty * np.eye(2)
     gradient = np.array([-1 / slope, intercept / slope**2]) * x.std()

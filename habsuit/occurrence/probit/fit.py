@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import scipy
 from scipy import special
-from scipy.optimize import linprog
 
 from habsuit.occurrence.probit.predictors import TERMS, Predictors, ProbitDesign
 from habsuit.units import Bools, Floats
@@ -34,7 +33,9 @@ def separated_sites(terms: Floats, present: Bools) -> tuple[Bools, Floats]:
     separated, direction = np.zeros(len(terms), bool), np.zeros(terms.shape[1])
     while not separated.all():
         gain = signed[~separated].sum(axis=0)
-        best = linprog(-gain, A_ub=-signed, b_ub=np.zeros(len(signed)), bounds=(-1, 1))
+        best = scipy.optimize.linprog(
+            -gain, A_ub=-signed, b_ub=np.zeros(len(signed)), bounds=(-1, 1)
+        )
         if not best.success or not (more := ~separated & (signed @ best.x > TOLERANCE)).any():
             break
         separated, direction = separated | more, direction + best.x
