@@ -86,6 +86,7 @@ def estimate(
     captures: Input,
     *,
     harvest: Input | None = None,
+    effort: Input | None = None,
     species: str = "",
     adult_length_mm: float = 300,
     estimator: Literal["open_population", "window"] = "open_population",
@@ -105,6 +106,9 @@ def estimate(
         untagged fish too, and say which were ``kept``.
     harvest : path or DataFrame, optional
         The ``date`` and ``tag`` of fish that anglers took.
+    effort : path or DataFrame, optional
+        The ``hours`` fished on each ``date`` in each ``stream``. They help to tell fewer fish from
+        less fishing.
     species : str, optional
         The species to count, as the log has it. Needed if it holds several.
     adult_length_mm : float, default 300
@@ -151,7 +155,10 @@ def estimate(
             'columns: --column tag=HEADING, or in Python columns={"tag": "HEADING"}.',
             code="no_tags",
         )
-    found = estimate_from_log(log, settings, notes)
+    hours = None if effort is None else counts.read_effort(effort, notes, species=species)
+    if hours is not None:
+        hours["stream"] = counts.as_mapped(hours["stream"], list(log.adults["stream"].unique()))
+    found = estimate_from_log(log, settings, notes, hours)
     for code in _OF_THE_PAPERS_METHOD:
         notes.drop(code)
     return EstimateResult(_log=found, notes=announce(notes))

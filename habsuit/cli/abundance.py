@@ -62,6 +62,9 @@ def estimate(
     harvest: Annotated[
         Path | None, typer.Option(metavar="F", help="The date and tag of fish that anglers took.")
     ] = None,
+    effort: Annotated[
+        Path | None, typer.Option(metavar="F", help="The hours fished, by stream and date.")
+    ] = None,
     species: Species = "",
     adult_length_mm: Annotated[
         float, typer.Option(metavar="MM", min=0, help="Shorter fish are left out.")
@@ -85,12 +88,13 @@ def estimate(
         found = habsuit.estimate(
             source_of(log, columns, ignore),
             harvest=harvest,
+            effort=effort,
             species=species,
             adult_length_mm=adult_length_mm,
             estimator="window" if window else "open_population",
         )
         if out:
-            with single_file(out, files_of(log, harvest)) as path:
+            with single_file(out, files_of(log, harvest, effort)) as path:
                 write_csv(found.to_frame(), path)
     if json:
         show_json(found._document(), notes)

@@ -11,7 +11,7 @@ from habsuit.abundance.open_population.fit import fit_open_population, mixture_q
 from habsuit.abundance.open_population.growth import mean_growth
 from habsuit.abundance.open_population.histories import capture_histories
 from habsuit.abundance.open_population.likelihood import Likelihood
-from habsuit.abundance.open_population.parameters import LOG_FISH, SKEW, VARIANCE, Parameters
+from habsuit.abundance.open_population.parameters import LOG_FISH, SKEW, VARIANCE, WARY, Parameters
 
 DATES = pd.to_datetime(["2022-05-01", "2022-05-08", "2022-05-29", "2022-07-01", "2023-05-01"])
 NO_REPORTS = pd.Series([], dtype="datetime64[s]")
@@ -30,16 +30,21 @@ def captures(fish, dates=DATES):
 
 FISH = ["11001", "10100", "10000", "01010", "0110k", "00011", "k0000", "00u00", "10000", "01000"]
 REPORTS = pd.Series({"f2": pd.Timestamp("2022-06-10")})  # between the third and fourth surveys
+SCATTER = 0.2  # the variance of log capture probability between surveys
+
+
+def model_of(histories, fish, scatter):
+    where = Parameters(histories)
+    at = np.zeros(where.size)
+    at[[LOG_FISH, VARIANCE, SKEW, WARY]] = np.log(fish), 0.5, 0.2, 0.3
+    at[where.level], at[where.wave] = [-1.0, -0.5], [0.2, -0.1]
+    at[where.shyness], at[where.loss], at[where.gain] = [-0.7, -0.3, 0.2], [0.1, 0.4], [0.2, 0.5]
+    return Likelihood(histories, where, np.full(5, scatter)), at
 
 
 @pytest.fixture
 def model():
-    histories = capture_histories(captures(FISH), REPORTS)
-    where = Parameters(histories)
-    at = np.zeros(where.size)
-    at[[LOG_FISH, VARIANCE, SKEW]] = np.log(20), 0.5, 0.2
-    at[where.shyness], at[where.loss], at[where.gain] = [-0.7, -0.3, 0.2], [0.1, 0.4], [0.2, 0.5]
-    return Likelihood(histories, where), at
+    return model_of(capture_histories(captures(FISH), REPORTS), 20, SCATTER)
 
 
 def test_the_likelihood_is_the_sum_over_every_day_on_which_each_fish_could_have_left(model):
@@ -61,20 +66,19 @@ def test_the_likelihood_is_the_sum_over_every_day_on_which_each_fish_could_have_
             found = found * (1 - taken[last_alive + 1]) * (1 - survival[last_alive + 1])
         return found.sum()
 
-    total = -projection.first_captures.sum()
+    # At the mode of a Poisson log-normal, the log rate is off by variance × the excess catch.
+    deviations = SCATTER * (likelihood.histories.caught - projection.catch[:, 0])
+    total = -projection.first_captures.sum() - (deviations**2).sum() / SCATTER / 2
     for number, history in enumerate(FISH):
         last = len(history.rstrip("0")) - 1
         stays = [2] if number == 2 else range(last, 5) if history[last] == "1" else [last]
         total += np.log(sum(chance(history, k, number == 2) for k in stays))
-    assert likelihood.tangent(at).loglik == approx(total, abs=1e-8)
+    assert likelihood.tangent(at).loglik == approx(total, abs=1e-6)
 
 
 def test_the_histories_of_all_fish_add_up_to_each_surveys_catch():
     every = ["".join(marks) for marks in product("01", repeat=5)][1:]
-    histories = capture_histories(captures(every), NO_REPORTS)
-    where = Parameters(histories)
-    at = np.r_[np.log(60), 0.5, 0, -0.7, -0.3, 0.2, 0.1, 0.4, 0.2, 0.5]
-    likelihood = Likelihood(histories, where)
+    likelihood, at = model_of(capture_histories(captures(every), NO_REPORTS), 60, scatter=1e8)
     table = likelihood._table(likelihood.project(at[None]))[:, 0]
     expected = np.exp(likelihood._terms @ table).sum(1)
     captures_of_each = likelihood._terms[:, 5 * 7 :].sum(1) + 1  # the rows of the odds come last

@@ -175,7 +175,9 @@ def test_only_a_table_with_periods_missing_is_told_that_some_may_be():
     "section",
     [
         "CC",
-        pytest.param("OG", marks=pytest.mark.xfail(strict=True, reason="it reads 22% higher")),
+        pytest.param(
+            "OG", marks=pytest.mark.xfail(strict=True, reason="it reads just over 20% higher")
+        ),
         "CC|OG",
     ],
 )
@@ -216,6 +218,25 @@ def test_a_latest_year_that_only_follows_the_trend_is_pointed_out(estimate):
     log = log_of(REALISTIC)
     stray = log.tail(1).assign(date=pd.Timestamp("2027-05-01"), tag="late")
     assert "few_recaptures" in estimate(pd.concat([log, stray]))[1] - estimate(log)[1]
+
+
+def test_less_fishing_is_not_read_as_fewer_fish(estimate):
+    simulated = simulate(replace(LARGE, last_effort=0.5), 0)
+    found, codes = estimate(simulated.log.drop(columns="along_m"))
+    assert found[CREEK]["n"] == approx(simulated.truth, rel=0.1)
+    assert "catches_fell" in codes
+    assert not codes & {"year_departs", "possible_die_off"}
+
+
+def test_hours_explain_a_fall_in_catches_unless_too_few_are_given(estimate, tmp_path):
+    simulated = simulate(replace(LARGE, last_effort=0.5, has_hours=True), 0)
+    log, hours = simulated.log.drop(columns="along_m"), tmp_path / "effort.csv"
+    simulated.effort.to_csv(hours, index=False)
+    found, codes = estimate(log, "--effort", hours)
+    assert found[CREEK]["n"] == approx(simulated.truth, rel=0.1)
+    assert not codes & {"catches_fell", "too_few_hours"}
+    simulated.effort.head(12).to_csv(hours, index=False)
+    assert estimate(log, "--effort", hours)[1] >= {"catches_fell", "too_few_hours"}
 
 
 def test_signs_of_a_die_off_are_told_with_the_lower_figure():

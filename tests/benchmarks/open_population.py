@@ -23,7 +23,10 @@ from habsuit.errors import Notes
 from tests.simulators.individual_based import REALISTIC, SCENARIOS, VARIANTS, simulate
 
 CODES = ["poor_fit", "shy_fish", "recaptured_soon", "year_departs", "possible_die_off"]
-HEADINGS = ["Scenario", "Bias", "Covered", "Width", "Growth covered", *CODES, "below_fish_handled"]
+CODES += ["catches_fell"]
+ENDS = "low", "high"
+HEADINGS = ["Scenario", "Bias", "Covered", "Width", "All years covered", "Growth covered", *CODES]
+HEADINGS += ["Any of those three", "below_fish_handled"]
 
 
 def captures_of(log):
@@ -35,10 +38,11 @@ def one_log(scenario, seed):
     simulated, notes = simulate(scenario, seed), Notes()
     captures, truth = captures_of(simulated.log), simulated.truth
     captures = without_unread_surveys(captures, "", notes)
+    hours = None if simulated.effort is None else simulated.effort.set_index("date")["hours"]
     started = time.process_time()
     try:
         fit = fit_open_population(
-            capture_histories(captures, simulated.harvest.set_index("tag")["date"])
+            capture_histories(captures, simulated.harvest.set_index("tag")["date"], hours)
         )
     except NoFit:
         return {"covered": False, "failed": True}
@@ -53,6 +57,8 @@ def one_log(scenario, seed):
         "width": (high - low) / truth,
         "growth": np.nan if np.isnan(growth) else slowest <= growth <= fastest,
         **{code: any(note.code == code for note in notes) for code in CODES},
+        "any_sign": any(note.code in CODES[3:] for note in notes),
+        "every_year": real.between(*(fit.years[end].reindex(real.index) for end in ENDS)).mean(),
         "handled": round(n) < checks.fish_handled(captures).iloc[-1],
         "failed": False,
         "seconds": seconds,
@@ -64,7 +70,7 @@ def measure(name, seeds):
     logs = pd.DataFrame([one_log((SCENARIOS | VARIANTS)[name], seed) for seed in seeds])
     median, mean = 100 * logs.astype(float).median(), 100 * logs.astype(float).mean()
     cells = [f"{median.bias:+.1f}", f"{mean.covered:.1f}", f"{median.width:.0f}"]
-    cells += [f"{mean[key]:.0f}" for key in ("growth", *CODES, "handled")]
+    cells += [f"{mean[key]:.0f}" for key in ("every_year", "growth", *CODES, "any_sign", "handled")]
     print("|", " | ".join([name, *cells]), f"| {logs.failed.sum()} | {logs.seconds.mean():.2f} |")
 
 

@@ -24,15 +24,26 @@ class Scenario:
     capture: float = 0.06  # the probability for a middling fish in a middling survey
     survey_sd: float = 0.3  # of its logit, between surveys
     effort_growth: float = 1.0  # the factor a year on the odds of capture
+    last_effort: float = 1.0  # the factor on them from effort_day on
+    effort_day: int = -75  # days after 1 April of the last year
+    effort_swing: float = 0.0  # added to the logit in midsummer, and taken off in midwinter
+    effort_sd: float = 0.0  # of log hours, between surveys
+    year_sd: float = 0.0  # of the logit between years, which the hours do not show
+    has_hours: bool = False  # the hours of each survey are recorded
     fish_sd: float = 0.0  # of its logit, between fish
-    shape: str = "normal"  # or "two_point", "few_bold", "gamma", "size"
+    shape: str = "normal"  # or "two_point", "gamma", "beta", "uniform", "size"
+    bold: float = 0.5  # the share of fish that are the bolder kind, for "two_point"
     survival: float = 1.0  # a year
     growth: float = 1.0  # the factor a year
+    boom: float = 0.0  # extra recruits on cull_day, as a share of the fish
+    recruit_sd: float = 0.0  # of log recruits, between years
     pulse_day: int | None = None  # all recruits arrive on this day of the year
     shed: float = 0.0  # the share of tags lost in a year
     shyness: float = 1.0  # the factor on capture probability for shy_days after a capture
     shy_days: int = 21
     killed: float = 0.0  # the share of each catch
+    removal_year: int | None = None  # in which the odds of capture double, and all are killed
+    tagging_deaths: float = 0.0  # the share of newly tagged fish that die unseen
     untagged: float = 0.0  # the share of unmarked fish released without a tag
     unread: float = 0.0  # the share of surveys whose record has no tags
     cull: float = 0.0  # the share that dies unrecorded on cull_day
@@ -51,6 +62,7 @@ class Simulated:
     log: pd.DataFrame  # stream, date, tag, length_mm, kept, along_m
     harvest: pd.DataFrame  # date, tag
     present: pd.Series  # the fish in the reach at each survey, by date
+    effort: pd.DataFrame | None  # stream, date, hours
 
     @property
     def by_year(self):
@@ -63,6 +75,7 @@ class Simulated:
 
 
 REALISTIC = Scenario(fish_sd=0.5, survival=0.6, growth=1.3, shed=0.2)
+THOROUGH = replace(REALISTIC, fish=120, years=10, surveys=1, capture=0.85, survival=0.4, growth=1)
 SCENARIOS = {
     "ideal": Scenario(),
     "monthly": Scenario(surveys=8, days_apart=30),
@@ -82,15 +95,38 @@ VARIANTS = {
     "cold winter": replace(REALISTIC, cull=0.5),
     "mild cull": replace(REALISTIC, cull=0.25),
     "summer cull": replace(REALISTIC, cull=0.5, cull_day=100),
+    "cold winter, with hours": replace(REALISTIC, cull=0.5, has_hours=True, effort_sd=0.3),
+    "summer cull, with hours": replace(
+        REALISTIC, cull=0.5, cull_day=100, has_hours=True, effort_sd=0.3
+    ),
+    "cold winter in a middle year": replace(REALISTIC, years=5, cull=0.5, cull_day=-805),
+    "recorded cull": replace(REALISTIC, removal_year=2023),
+    "recorded cull a year before": replace(REALISTIC, removal_year=2022),
+    "boom year": replace(REALISTIC, boom=0.8),
+    "uneven year classes": replace(REALISTIC, years=5, recruit_sd=0.5),
     "anglers": replace(REALISTIC, angled=0.25),
     "two kinds of fish": replace(REALISTIC, shape="two_point", fish_sd=0.7),
-    "a few bold fish": replace(REALISTIC, shape="few_bold", fish_sd=0.7),
+    "a few bold fish": replace(REALISTIC, shape="two_point", fish_sd=0.7, bold=0.2),
+    "a few wary fish": replace(REALISTIC, shape="two_point", fish_sd=0.5, bold=0.75),
+    "two kinds, less unlike": replace(REALISTIC, shape="two_point", fish_sd=0.4),
+    "two kinds, very unlike": replace(REALISTIC, shape="two_point", fish_sd=1.0),
+    "beta catchability": replace(REALISTIC, shape="beta", fish_sd=0.5),
+    "uniform catchability": replace(REALISTIC, shape="uniform", fish_sd=0.45),
     "gamma catchability": replace(REALISTIC, shape="gamma", fish_sd=0.7),
     "catchability by size": replace(REALISTIC, shape="size"),
     "winter recruits": replace(REALISTIC, pulse_day=30),
     "summer recruits": replace(REALISTIC, pulse_day=200),
     "irregular surveys": replace(REALISTIC, is_irregular=True),
     "rising effort": replace(REALISTIC, capture=0.09, effort_growth=1.6),
+    "effort halved": replace(REALISTIC, last_effort=0.5),
+    "effort halved, with hours": replace(REALISTIC, last_effort=0.5, has_hours=True),
+    "effort halved in midsummer": replace(REALISTIC, last_effort=0.5, effort_day=100),
+    "effort drifts up": replace(REALISTIC, effort_growth=1.15),
+    "effort drifts down": replace(REALISTIC, effort_growth=0.87),
+    "seasonal effort": replace(REALISTIC, capture=0.04, effort_swing=0.8),
+    "erratic effort": replace(REALISTIC, capture=0.045, effort_sd=0.8),
+    "good and bad years for catching": replace(REALISTIC, year_sd=0.25),
+    "a tenth die of tagging": replace(REALISTIC, tagging_deaths=0.1),
     "half untagged": replace(REALISTIC, untagged=0.5),
     "tags unread in a tenth of surveys": replace(REALISTIC, unread=0.1),
     "realistic, shy for 40 days": replace(REALISTIC, shyness=0.5, shy_days=40),
@@ -100,6 +136,9 @@ VARIANTS = {
     "one year": replace(REALISTIC, years=1),
     "eight years": replace(REALISTIC, years=8, growth=1.1),
     "one survey a year": replace(REALISTIC, years=8, surveys=1, capture=0.5, growth=1.0),
+    "one thorough survey a year": THOROUGH,
+    "the same, uneven year classes": replace(THOROUGH, recruit_sd=0.3),
+    "one erratic survey a year": replace(THOROUGH, capture=0.5, survey_sd=0.8, survival=0.6),
 }
 
 
@@ -109,10 +148,12 @@ def simulate(scenario, seed, stream="Simulated Creek"):
     days = _survey_days(scenario, rng)
     fish = _Population(scenario, days, rng)
     catches, present, previous = [], [], days[0]
-    for day in days:
+    hours = _hours(scenario, days, rng)
+    luck = np.repeat(_noise(scenario.year_sd, scenario.years, rng), scenario.surveys)
+    for day, effort in zip(days, np.log(hours) + luck, strict=True):
         inside = fish.in_reach(day, day - previous)
         present.append(inside.sum())
-        catches.append(fish.survey(day, inside))
+        catches.append(fish.survey(day, inside, effort))
         previous = day
     day, tag, length, kept, along = map(np.concatenate, zip(*catches, strict=True))
     origin = pd.Timestamp(scenario.last_year, 4, 1)
@@ -129,7 +170,26 @@ def simulate(scenario, seed, stream="Simulated Creek"):
     harvest = pd.DataFrame(
         {"date": dated(np.floor(fish.death[told])), "tag": named(fish.tag[told])}
     )
-    return Simulated(log, harvest, pd.Series(present, dated(days)))
+    effort = pd.DataFrame({"stream": stream, "date": dated(days), "hours": 4 * hours})
+    present = pd.Series(present, dated(days))
+    return Simulated(log, harvest, present, effort if scenario.has_hours else None)
+
+
+def _noise(sd, size, rng):
+    return rng.normal(0, sd, size) if sd else np.zeros(size)
+
+
+def _year(scenario, day):
+    return scenario.last_year + (day + 90) // YEAR
+
+
+def _hours(scenario, days, rng):
+    """Each survey's effort, as a multiple of the usual."""
+    hours = scenario.effort_growth ** (days / YEAR)
+    hours *= np.where(days >= scenario.effort_day, scenario.last_effort, 1)
+    hours *= np.where(_year(scenario, days) == scenario.removal_year, 2, 1)
+    season = scenario.effort_swing * np.cos(2 * np.pi * (days - 90) / YEAR)
+    return hours * np.exp(season + _noise(scenario.effort_sd, len(days), rng))
 
 
 def _survey_days(scenario, rng):
@@ -154,18 +214,27 @@ def _arrivals(scenario, days, rng):
         since_pulse = (calendar + 90 - scenario.pulse_day) % YEAR
         expected *= np.exp((growth + deaths) * (YEAR / 2 - since_pulse))
     recruits = np.maximum(expected[1:] - expected[:-1] * np.exp(-deaths), 0)
+    classes = np.exp(_noise(scenario.recruit_sd, scenario.years, rng) - scenario.recruit_sd**2 / 2)
+    recruits *= classes[(_year(scenario, calendar[1:]) - scenario.last_year).astype(int) - 1]
+    recruits += scenario.boom * expected[1:] * (calendar[1:] == scenario.cull_day)
     return np.repeat(calendar, rng.poisson(np.r_[expected[0], recruits])), deaths
 
 
 def _catchability(scenario, size, rng):
-    """What each fish adds to the logit of capture. For "gamma", fish_sd is the odds' CV."""
+    """What each fish adds to the logit of capture. For the last three, fish_sd is a CV."""
     sd = scenario.fish_sd
     if scenario.shape == "two_point":
-        return sd * rng.choice([-1.0, 1.0], size)
-    if scenario.shape == "few_bold":
-        return sd * rng.choice([-0.5, 2.0], size, p=[0.8, 0.2])
+        bold = scenario.bold
+        return sd * ((rng.random(size) < bold) - bold) / np.sqrt(bold * (1 - bold))
     if scenario.shape == "gamma":
         return np.log(rng.gamma(sd**-2, sd**2, size))
+    if scenario.shape == "beta":
+        odds = scenario.capture / (1 - scenario.capture)
+        shape = (1 - scenario.capture) / sd**2 - scenario.capture
+        chance = rng.beta(shape, shape / odds, size)
+        return np.log(chance / (1 - chance) / odds)
+    if scenario.shape == "uniform":
+        return np.log(1 + sd * np.sqrt(3) * rng.uniform(-1, 1, size))
     return rng.normal(0, sd if scenario.shape == "normal" else 0, size)
 
 
@@ -209,13 +278,13 @@ class _Population:
         is_alive = (self.arrival <= day) & (day < self.death)
         return is_alive & ~self.is_out & (self.place >= 0) & (self.place <= 1)
 
-    def survey(self, day, inside):
+    def survey(self, day, inside, log_effort):
         """The day, tag (0 for none), length, fate and place of each fish caught."""
         scenario, rng = self.scenario, self.rng
         age = np.maximum(day - self.matured, 0) / YEAR
         length = self.largest_mm - (self.largest_mm - ADULT_MM - 10) * np.exp(-0.4 * age)
         logit = np.log(scenario.capture / (1 - scenario.capture)) + self.boldness
-        logit += rng.normal(0, scenario.survey_sd) + np.log(scenario.effort_growth) * day / YEAR
+        logit += rng.normal(0, scenario.survey_sd) + log_effort
         if scenario.shape == "size":  # lengths have an SD of about 120 mm
             logit += scenario.fish_sd * (length - 470) / 120
         chance = 1 / (1 + np.exp(-logit))
@@ -224,12 +293,16 @@ class _Population:
         self.caught_on[caught] = day
         self.tag[caught[self.shed_on[caught] <= day]] = 0
         kept = rng.random(len(caught)) < scenario.killed
+        kept |= _year(scenario, day) == scenario.removal_year
         self.death[caught[kept]], self.is_angled[caught[kept]] = day, False
         is_new = (self.tag[caught] == 0) & ~kept & (rng.random(len(caught)) >= scenario.untagged)
         new = caught[is_new]
         self.tag[new] = self.tags_used + 1 + np.arange(len(new))
         self.tags_used += len(new)
         self.shed_on[new] = day + self._wait(-np.log(1 - scenario.shed) / YEAR, len(new))
+        if scenario.tagging_deaths:
+            dead = new[rng.random(len(new)) < scenario.tagging_deaths]
+            self.death[dead], self.is_angled[dead] = day, False
         along_m = (self.place[caught] * scenario.reach_m).round()
         is_read = not (scenario.unread and rng.random() < scenario.unread)
         return np.full(len(caught), day), self.tag[caught] * is_read, length[caught], kept, along_m

@@ -32,6 +32,7 @@ class Estimate(Algorithm):
             text = "Needed only if habsuit does not recognise its heading."
             yield parameters.field(name, f"Field with the {column}", _LOG, text)
         yield parameters.layer(form.HARVEST, optional=True)
+        yield parameters.layer(form.EFFORT, optional=True)
         yield QgsProcessingParameterString("SPECIES", "Only this species", optional=True)
         yield parameters.number(form.ADULT_LENGTH)
         window = QgsProcessingParameterBoolean(
@@ -44,6 +45,7 @@ class Estimate(Algorithm):
         out = call.output("OUTPUT", ".csv")
         options = {
             "harvest": call.file("HARVEST", as_table=True),
+            "effort": call.file("EFFORT", as_table=True),
             "species": call.value("SPECIES", "String"),
             "adult-length-mm": call.value("ADULT_LENGTH_MM", "Double"),
             "window": call.value("WINDOW", "Boolean"),

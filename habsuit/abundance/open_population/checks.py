@@ -7,6 +7,7 @@ import pandas as pd
 
 from habsuit.abundance.estimate import Estimate
 from habsuit.abundance.open_population.fit import OpenFit
+from habsuit.abundance.open_population.histories import Histories
 from habsuit.abundance.streams import ENOUGH_RECAPTURES
 from habsuit.errors import Notes
 from habsuit.wording import counted, fish, listed, number, p_value, percent
@@ -17,6 +18,8 @@ _VERY_UNEQUAL = 1.0  # the boldest tenth of fish then have 13 times the odds of 
 _FAR_SHARE = 0.05
 _ENOUGH_MOVES = 10  # for a median
 _MANY_STRAYS = 0.02  # of recaptures; fewer move the count by less than its error
+_POORER_FISHING = 0.7  # of the year before, which few steady programmes fall to by chance
+_HOURS_HELP = " The hours fished (effort) would help to tell fewer fish from less fishing."
 _USERS = "the count is of fish that use the reach, which are more than are in it at one time"
 
 
@@ -51,6 +54,38 @@ def note_fit(fit: OpenFit, fit_p: float, stream: str, notes: Notes) -> None:
                 code="recaptured_soon",
             )
     _note_years(fit, stream, notes)
+    _note_catching(fit, stream, notes)
+
+
+def note_hours(histories: Histories, stream: str, notes: Notes) -> None:
+    """An effort table that is of no use to this stream."""
+    if not histories.has_hours:
+        notes.info(
+            f"The effort table has hours for {(histories.hours > 0).sum():,} of its "
+            f"{counted(len(histories.dates), 'survey')}. The open-population model uses them only "
+            "if half of every year's surveys have some.",
+            stream,
+            code="too_few_hours",
+            about="inputs.effort",
+        )
+
+
+def _note_catching(fit: OpenFit, stream: str, notes: Notes) -> None:
+    """A fall in the latest year's catches that the model puts down to the fishing."""
+    histories = fit.histories
+    shares = histories.yearly_mean(fit.capture_probability / np.exp(histories.log_effort))
+    if len(shares) > 1 and (ratio := shares[-1] / shares[-2]) < _POORER_FISHING:
+        before, latest = fit.years.index[-2:]
+        unit = "An hour's fishing" if histories.has_hours else "A survey"
+        notes.warn(
+            f"{unit} seems to have caught {percent(1 - ratio)} less of the stock in {latest} than "
+            f"in {before}, but a log cannot always tell poorer fishing from fewer fish. If effort, "
+            f"gear and conditions did not change, expect nearer "
+            f"{fish(max(ratio * fit.years.at[latest, 'n'], fit.least_fish[-1]))} fish than "
+            f"{fish(fit.years.at[latest, 'n'])}.{_HOURS_HELP * (not histories.has_hours)}",
+            stream,
+            code="catches_fell",
+        )
 
 
 def _note_years(fit: OpenFit, stream: str, notes: Notes) -> None:
@@ -66,7 +101,7 @@ def _note_years(fit: OpenFit, stream: str, notes: Notes) -> None:
             f"Many fish may have died or left in {year} or the winter before (a chance of "
             f"{percent(fit.chance_of('loss', year))}). If you know that they did, as in a cull or "
             f"a hard winter, expect about {fish(fewer)} fish in {year} rather than "
-            f"{fish(fit.years.at[year, 'n'])}.",
+            f"{fish(fit.years.at[year, 'n'])}.{_HOURS_HELP * (not fit.histories.has_hours)}",
             stream,
             code="possible_die_off",
         )

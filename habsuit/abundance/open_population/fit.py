@@ -9,17 +9,22 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from habsuit.abundance.open_population.capture_odds import scatter_variances
 from habsuit.abundance.open_population.histories import DAYS_A_YEAR, Histories
-from habsuit.abundance.open_population.likelihood import Likelihood, Projection, share_caught
+from habsuit.abundance.open_population.laplace import Model
+from habsuit.abundance.open_population.likelihood import Likelihood, Projection
 from habsuit.abundance.open_population.parameters import VARIANCE, Parameters
 from habsuit.abundance.open_population.priors import Departure, Kind
-from habsuit.abundance.open_population.search import Model, weigh_models
+from habsuit.abundance.open_population.search import steady_fit, weigh_models
 from habsuit.units import Floats, Ints
 
 _LIKELY = 0.5  # a departure is reported when it is more probable than not
-# A die-off is worth a warning sooner, as to miss one overstates the fish. This is half as much
-# again as its chance before the log is read, so a log that says nothing does not reach it.
+# A die-off is worth a warning sooner, as to miss one overstates the fish. This is above its
+# chance before the log is read, so a log that says nothing does not reach it.
 _POSSIBLE = 0.15
+# Shyness is allowed for by its chance, whatever that is, so it is named only at odds of 3 to 1.
+_EVIDENT = 0.75
+_POISSON_IN_FIT = 0.75  # it would be 1 in a closed population; the rest is left for turnover
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,18 +48,38 @@ class OpenFit:
     def years(self) -> pd.DataFrame:
         """By year: ``n``, the mean over its surveys, with the 95% limits ``low`` and ``high``.
 
-        The model's N is the mean of a Poisson number of fish, whose variance, 1/N on the log
-        scale, is no part of the error in the number really there. The fit is conditional on the
-        catches, which carry about half of that variance, so the other half is taken off. Where
-        the variance is under 1/N, the catches carried nearly all, and it is left alone.
+        The fish beyond those known to be alive are taken as log-normal. No more than half are
+        taken to be unknown, which gives the skew of an interval on 1/N, as in a Schnabel census.
         """
-        logs, variances = self._combined(np.eye(len(self.models[0].log_fish)))
-        poisson = np.exp(-logs)
-        variances = np.maximum(variances - poisson / 2, np.minimum(variances, poisson))
-        limits = np.exp(mixture_quantiles(logs, variances, self.weights))
-        limits = np.maximum(limits, self._least_fish)
+        logs, variances = self._combined(np.eye(len(self.least_fish)))
+        fish = np.exp(logs)
+        errors = fish * np.sqrt(self._of_real_number(variances, fish))
+        known = np.maximum(self.least_fish, self.weights @ fish / 2)
+        known = np.clip(self.weights @ (fish - errors), 0, known)
+        unknown = np.maximum(fish - known, errors / 2)
+        cvs = errors / unknown
+        # The whole's CV is already that of a logarithm, so only the excess is made into one.
+        variances = (errors / fish) ** 2 + np.log1p(cvs**2 - (errors / fish) ** 2)
+        limits = known + np.exp(mixture_quantiles(np.log(unknown), variances, self.weights))
+        limits = np.maximum(limits, self.least_fish)
         index = pd.Index(np.unique(self.histories.years), name="year")
         return pd.DataFrame(limits.T, index, ["n", "low", "high"])
+
+    def _of_real_number(self, variances: Floats, fish: Floats) -> Floats:
+        """The variance of log N as an estimate of the fish really there, and not of their mean.
+
+        A Poisson number has a variance of 1/N on the log scale. Where a year's surveys meet the
+        same fish again, most of that is in the fit's variance but is no part of the error,
+        and is taken off, though never to under 1/N. The chance variation in the fish that each
+        survey missed is added, which matters where a year has few surveys.
+        """
+        surveys = np.unique(self.histories.years, return_counts=True)[1]
+        shared = _POISSON_IN_FIT * (1 - 1 / surveys) / fish
+        variances = np.maximum(variances - shared, np.minimum(variances, 1 / fish))
+        slope = self.projection.catch[:, 0] * self._missed / self.projection.fish[:, 0]
+        scatter = self.likelihood.scatter / (1 - self.capture_probability.mean()) ** 2  # in logits
+        chance = self._missed + slope**2 / (slope + 1 / scatter)
+        return variances + self.histories.yearly_mean(chance) / surveys / fish**2
 
     @cached_property
     def growth(self) -> Floats:
@@ -81,18 +106,22 @@ class OpenFit:
     @property
     def capture_probability(self) -> Floats:
         """The share of the fish that each survey caught."""
-        return share_caught(self.histories.caught, self.projection.fish[:, 0])
+        return self.histories.caught / (self.histories.caught + self._missed)
+
+    @property
+    def _missed(self) -> Floats:
+        return (self.projection.fish - self.projection.catch)[:, 0]
 
     @property
     def expected_recaptures(self) -> Floats:
-        expected_catch = self.capture_probability * self.projection.fish[:, 0]
+        expected_catch = self.projection.catch[:, 0]
         unmarked = self.projection.first_captures.sum((1, 2)) / expected_catch
         return self.histories.caught * np.maximum(1 - unmarked, 0)
 
     @cached_property
     def shyness(self) -> tuple[float, int] | None:
         """The factor on a fish's odds of capture just after one, and the days that it lasts."""
-        if self.chance_of("shyness") <= _LIKELY:
+        if self.chance_of("shyness") <= _EVIDENT:
             return None
         model, departure = self._best_with("shyness")
         factor = np.exp(model.mode[self.likelihood.parameters.shyness[0]])
@@ -128,11 +157,11 @@ class OpenFit:
             if _POSSIBLE < self.chance_of("loss", year) <= _LIKELY:
                 fish = float(np.exp(self._best_with("loss", year)[0].log_fish[at]))
                 if fish < self.years["n"].iloc[at]:
-                    found[year] = max(fish, float(self._least_fish[at]))
+                    found[year] = max(fish, float(self.least_fish[at]))
         return found
 
     @cached_property
-    def _least_fish(self) -> Floats:
+    def least_fish(self) -> Floats:
         return self.histories.yearly_mean(self.histories.known_alive)
 
     def _best_with(self, kind: Kind, year: int | None = None) -> tuple[Model, Departure]:
@@ -159,16 +188,17 @@ class OpenFit:
         """For each model, the means and variances of some weighted sums of the years' log N."""
         means, variances = [], []
         for model in self.models:
-            slopes = sums @ model.tangent.log_fish_slopes
             means.append(sums @ model.log_fish)
-            variances.append(((slopes @ model.covariance) * slopes).sum(1))
+            variances.append(((sums @ model.covariance) * sums).sum(1))
         return np.array(means), np.array(variances)
 
 
 def fit_open_population(histories: Histories) -> OpenFit:
     """Fit the model of `likelihood` under the priors of `priors`. It may raise `NoFit`."""
-    likelihood = Likelihood(histories, Parameters(histories))
-    return OpenFit(likelihood, *weigh_models(likelihood))
+    likelihood = Likelihood(histories, Parameters(histories), np.ones(len(histories.dates)))
+    steady = steady_fit(likelihood)
+    likelihood.scatter = scatter_variances(histories, likelihood.project(steady[None]).fish[:, 0])
+    return OpenFit(likelihood, *weigh_models(likelihood, steady))
 
 
 def mixture_quantiles(means: Floats, variances: Floats, weights: Floats) -> Floats:

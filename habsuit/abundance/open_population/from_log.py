@@ -57,25 +57,35 @@ class LogEstimates:
         return mean_growth(self.streams)
 
 
-def estimate_from_log(log: CaptureLog, settings: AbundanceSettings, notes: Notes) -> LogEstimates:
-    """The open-population estimate of each stream, or its window estimate if the log is thin."""
+def estimate_from_log(
+    log: CaptureLog, settings: AbundanceSettings, notes: Notes, effort: pd.DataFrame | None = None
+) -> LogEstimates:
+    """The open-population estimate of each stream, or its window estimate if the log is thin.
+
+    ``effort`` has the ``hours`` of each ``stream`` and ``date``.
+    """
     encounters = log.encounters
     handled = encounters[encounters["event"].isin(["released", "killed"])]
     reports = _reports(encounters, handled)
     rows: dict[str, dict[str, Any]] = {}
     fits, counts, obstacles = {}, {}, {}
     for stream, captures in handled.groupby("stream", sort=False):
-        captures = captures.assign(date=_survey_dates(captures))
+        surveys = _survey_dates(captures)
+        hours = _survey_hours(effort, stream, captures["date"], surveys)
+        captures = captures.assign(date=surveys)
         counts[stream] = checks.fish_handled(captures)
         if settings.estimator == "open_population":
             captures = without_unread_surveys(captures, stream, notes)
-        histories = capture_histories(captures, reports.loc[reports["stream"] == stream, "date"])
+        taken = reports.loc[reports["stream"] == stream, "date"]
+        histories = capture_histories(captures, taken, hours)
         rows[stream] = {"surveys": len(histories.dates), "recaptures": histories.recaptures}
         if settings.estimator == "open_population":
             if isinstance(fit := _fit_or_obstacle(histories), OpenFit):
                 fits[stream] = fit
                 rows[stream] |= _summary(fit)
                 checks.note_fit(fit, rows[stream]["fit_p"], stream, notes)
+                if effort is not None:
+                    checks.note_hours(histories, stream, notes)
             else:
                 obstacles[stream] = fit
         checks.note_ranging(captures, stream, notes)
@@ -117,6 +127,18 @@ def _survey_dates(captures: pd.DataFrame) -> pd.Series:
     tagged = bouts.dropna()
     is_repeated = tagged.duplicated().sum() > _REPEATED_SHARE * tagged["fish"].duplicated().sum()
     return dates if is_repeated else bouts["date"]
+
+
+def _survey_hours(
+    effort: pd.DataFrame | None, stream: str, days: pd.Series, surveys: pd.Series
+) -> pd.Series | None:
+    """By survey: the hours from its first day to its last, if every day with a capture has some."""
+    if effort is None:
+        return None
+    hours = effort[effort["stream"] == stream].set_index("date")["hours"].sort_index()
+    bouts = days.groupby(surveys).agg(["min", "max"])
+    bouts = bouts[days.isin(hours.index).groupby(surveys).all()]
+    return pd.Series([hours[first:last].sum() for first, last in bouts.to_numpy()], bouts.index)
 
 
 def _fit_or_obstacle(histories: Histories) -> OpenFit | str:

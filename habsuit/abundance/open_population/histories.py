@@ -26,6 +26,7 @@ class Histories:
     is_killed: Bools
     is_tagged: Bools
     reported_before: Ints  # the survey after an angler took this fish; 0 if none did, or not last
+    hours: Floats  # of each survey, or NaN
 
     @cached_property
     def days(self) -> Floats:
@@ -34,6 +35,24 @@ class Histories:
     @cached_property
     def years(self) -> Ints:
         return self.dates.year.to_numpy(np.intp)
+
+    @cached_property
+    def has_hours(self) -> bool:
+        """Whether most surveys of every year have them, so that years can be compared by them."""
+        return bool((self.yearly_mean(1 * (self.hours > 0)) >= 0.5).all())
+
+    @cached_property
+    def is_untimed(self) -> Bools:
+        return ~(self.hours > 0) & self.has_hours
+
+    @cached_property
+    def log_effort(self) -> Floats:
+        """Log hours, less their mean. A survey with none takes the mean of its year's."""
+        if not self.has_hours:
+            return np.zeros(len(self.dates))
+        logs = pd.Series(np.log(np.where(self.is_untimed, np.nan, self.hours)))
+        logs = logs.fillna(logs.groupby(self.years).transform("mean"))
+        return (logs - logs.mean()).to_numpy()
 
     @cached_property
     def is_recapture(self) -> Bools:
@@ -92,11 +111,13 @@ class Histories:
         return (is_in / is_in.sum(1, keepdims=True)) @ by_survey
 
 
-def capture_histories(captures: pd.DataFrame, reports: pd.Series) -> Histories:
+def capture_histories(
+    captures: pd.DataFrame, reports: pd.Series, hours: pd.Series | None = None
+) -> Histories:
     """Arrange one stream's ``captures``: ``fish``, the ``date`` of its survey, and ``event``.
 
     ``reports`` gives the date on which anglers took a fish, by fish. Those after the last survey
-    say nothing of the numbers during the surveys, and are left out.
+    say nothing of the numbers during the surveys, and are left out. ``hours`` are by survey date.
     """
     survey, dates = pd.factorize(captures["date"], sort=True)
     fish, names = pd.factorize(captures["fish"])
@@ -118,6 +139,7 @@ def capture_histories(captures: pd.DataFrame, reports: pd.Series) -> Histories:
     after = after[fish]
     is_usable = is_last & ~is_killed & (survey < after) & (after < len(dates))
     renumbered = np.r_[0, np.cumsum(is_last)[:-1]]
+    timed = pd.Series(hours, dates, float).to_numpy()
     return Histories(
-        pd.DatetimeIndex(dates), renumbered, survey, is_killed, is_tagged, after * is_usable
+        pd.DatetimeIndex(dates), renumbered, survey, is_killed, is_tagged, after * is_usable, timed
     )

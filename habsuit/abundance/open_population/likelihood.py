@@ -3,9 +3,9 @@
 Fish arrive as a Poisson process, so the log-likelihood is Σ log λ(history) − Λ, where λ is the
 expected number of fish with a history and Λ the expected number ever caught (Schwarz and Arnason
 1996; with classes of catchability, Pledger et al. 2010). A fish of catchability a is caught in
-survey k with odds h·a, times a factor if it was caught lately. No effort is needed, because each
-survey's h is solved so that its expected catch is its real one. So too for the share that anglers
-take between two surveys, from the tags that they report; untagged fish go at the spell's rate.
+survey k with odds h·a, times a factor if it was caught lately. Each survey's h is solved for in
+`capture_odds`. The share that anglers take between two surveys is solved from the tags that they
+report; untagged fish go at the spell's rate.
 
 Arrays run over (band, survey, parameter vector, class of catchability), or the last few of those.
 """
@@ -17,16 +17,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from habsuit.abundance.open_population import capture_odds
 from habsuit.abundance.open_population.histories import Histories
-from habsuit.abundance.open_population.parameters import LOG_FISH, SKEW, VARIANCE, Parameters
+from habsuit.abundance.open_population.parameters import LOG_FISH, SKEW, VARIANCE, WARY, Parameters
 from habsuit.units import Floats, Ints
 
 # Classes of catchability, in SDs. Even steps resolve often-caught fish better than Gauss–Hermite's.
 _CLASSES = np.linspace(-3.5, 3.5, 11)
 _CLASS_SHARES = np.exp(-(_CLASSES**2) / 2) / np.exp(-(_CLASSES**2) / 2).sum()
+_WARY_LOG_ODDS = -1.5  # of one more class, of fish that are seldom caught
 _STEP = 1e-6  # of the finite differences
 _MOST_TAKEN = 0.95  # by anglers between two surveys, however many tags they report
-_SHARPNESS, _CEILING = 20.0, 0.1  # of `share_caught`, which never passes exp(−0.1/20) = 0.995
+# Recruits were spawned before a cull, so it lowers their number only after about this long.
+_RECRUITING_DAYS = 730
 _TINY = 1e-12
 
 
@@ -35,6 +38,8 @@ class Projection:
     """The expected population at each survey."""
 
     fish: Floats  # just before it
+    catch: Floats
+    deviation: Floats  # of its log capture probability from the usual
     unmarked: Floats
     released: Floats  # with a tag
     odds: Floats  # of capture
@@ -58,13 +63,14 @@ class Tangent:
     loglik: float
     score: Floats
     information: Floats
-    log_fish: Floats  # the mean over each year's surveys
+    log_fish: Floats  # the mean over each year's surveys, of those caught and those missed
     log_fish_slopes: Floats
 
 
 class Likelihood:
-    def __init__(self, histories: Histories, parameters: Parameters) -> None:
-        self.histories, self.parameters = histories, parameters
+    def __init__(self, histories: Histories, parameters: Parameters, scatter: Floats) -> None:
+        """``scatter`` is the variance of each survey's log capture probability round the usual."""
+        self.histories, self.parameters, self.scatter = histories, parameters, scatter
         surveys, again, killed = len(histories.dates), histories.is_recapture, histories.is_killed
         self._reports = np.bincount(histories.reported_before, minlength=surveys)
         self._reports[0] = 0
@@ -72,6 +78,7 @@ class Likelihood:
         new, old = (np.maximum(histories.count(which), 1) for which in (~again, again))
         self._new_tagged = histories.count(~again & histories.is_tagged & ~killed) / new
         self._new_killed = histories.count(~again & killed) / new
+        self._killed = histories.count(killed)
         self._old_released = 1 - histories.count(again & killed) / old
         # For each survey, the releases recent enough to be shy, and the band that each is in.
         edges = histories.band_edges
@@ -82,7 +89,10 @@ class Likelihood:
         self._terms, self._copies = _terms(histories)
 
     def tangent(self, at: Floats) -> Tangent:
-        """The information is Σ s·sᵀ over the fish's own scores, as for any Poisson process."""
+        """The information is Σ s·sᵀ over the fish's own scores, as for any Poisson process.
+
+        Each survey's deviation from the usual odds adds to it as a normal residual does.
+        """
         projection = self.project(np.vstack([at, at + _STEP * np.eye(len(at))]))
         table = self._table(projection)
         by_class = self._terms @ table[:, 0]
@@ -92,15 +102,18 @@ class Likelihood:
         weights /= total
         slopes = (table[:, 1:] - table[:, :1]) / _STEP
         scores = sum(
-            weights[:, [one]] * (self._terms @ slopes[:, :, one]) for one in range(len(_CLASSES))
+            weights[:, [one]] * (self._terms @ slopes[:, :, one]) for one in range(table.shape[2])
         )
-        ever_caught = projection.first_captures.sum((0, 2))
-        log_fish = np.log(self.histories.yearly_mean(projection.fish))
+        fish, catch = projection.fish, projection.catch
+        deviation = projection.deviation / np.sqrt(self.scatter[:, None])
+        rest = -(deviation**2).sum(0) / 2 - projection.first_captures.sum((0, 2))
+        residuals = (deviation[:, 1:] - deviation[:, :1]) / _STEP
+        log_fish = np.log(self.histories.yearly_mean(fish - catch + self.histories.caught[:, None]))
         return Tangent(
             at,
-            float(self._copies @ (largest + np.log(total))[:, 0] - ever_caught[0]),
-            self._copies @ scores - (ever_caught[1:] - ever_caught[0]) / _STEP,
-            (self._copies * np.transpose(scores)) @ scores,
+            float(self._copies @ (largest + np.log(total))[:, 0] + rest[0]),
+            self._copies @ scores + (rest[1:] - rest[0]) / _STEP,
+            (self._copies * np.transpose(scores)) @ scores + residuals.T @ residuals,
             log_fish[:, 0],
             (log_fish[:, 1:] - log_fish[:, :1]) / _STEP,
         )
@@ -113,12 +126,16 @@ class Likelihood:
         shyness = np.vstack([vectors[:, where.shyness].T, np.zeros(len(vectors))])
         relative_odds = np.exp(shyness[..., None] + _log_catchability(vectors))
 
-        unmarked = np.exp(vectors[:, [LOG_FISH]]) * _CLASS_SHARES
+        shares = _class_shares(vectors)
+        unmarked = np.exp(vectors[:, [LOG_FISH]]) * shares
         recovered = np.zeros_like(unmarked)  # tagged, and past any shyness
         released = np.zeros((len(caught), *unmarked.shape))  # by the survey that last caught them
-        fish, taken, effort = np.zeros((3, len(caught), len(vectors)))
+        usual = where.usual_odds @ vectors[:, where.odds].T
+        fish, catches, taken, log_odds, deviation = np.zeros((5, len(caught), len(vectors)))
         unmarked_at, released_at = np.empty((2, *released.shape))
-        ones = np.ones(len(_CLASSES))
+        culled = np.zeros(len(vectors))  # killed in surveys, but with young still to recruit
+        fading = np.exp(-np.diff(self.histories.days, prepend=0) / _RECRUITING_DAYS)
+        ones = np.ones(shares.shape[1])
         for k, catch in enumerate(caught.tolist()):
             recent = released[self._oldest[k] : k]
             pools = (self._in_band[k] @ recent.reshape(-1, unmarked.size)).reshape(
@@ -133,23 +150,28 @@ class Likelihood:
             pools *= stays
             unmarked = unmarked * survival[k, :, None]
             survivors = (pools.sum(0) + unmarked) @ ones
-            unmarked += (survivors * recruits[k])[:, None] * _CLASS_SHARES
+            culled = culled * survival[k] * fading[k]
+            arrivals = (survivors + culled) * recruits[k]
+            unmarked += arrivals[:, None] * shares
             pools[-1] += unmarked
-            fish[k], unmarked_at[k] = survivors * (1 + recruits[k]), unmarked
+            fish[k], unmarked_at[k] = survivors + arrivals, unmarked
 
-            expected = fish[k] * share_caught(catch, fish[k])
-            effort[k] = _solve_effort(pools, relative_odds, fish[k], expected)
-            missed = 1 / (1 + effort[k, :, None] * relative_odds)
+            log_odds[k], deviation[k] = capture_odds.solve_log_odds(
+                pools, relative_odds, fish[k], catch, usual[k], self.scatter[k]
+            )
+            missed = 1 / (1 + np.exp(log_odds[k, :, None]) * relative_odds)
             new = unmarked * (1 - missed[-1])
-            old = (pools * (1 - missed)).sum(0) - new
+            both = (pools * (1 - missed)).sum(0)
+            old, catches[k] = both - new, both @ ones
+            culled = culled + self._killed[k]
             released[k] = released_at[k] = new * self._new_tagged[k] + old * self._old_released[k]
             unmarked = unmarked - new * (self._new_tagged[k] + self._new_killed[k])
             missed *= stays
             recent *= missed[self._bands[k]]
             recovered = recovered * missed[-1]
             recovered += released[self._oldest[k] : self._oldest[k + 1]].sum(0)
-        odds = effort[..., None] * relative_odds[:, None]
-        return Projection(fish, unmarked_at, released_at, odds, survival, taken)
+        odds = np.exp(log_odds)[..., None] * relative_odds[:, None]
+        return Projection(fish, catches, deviation, unmarked_at, released_at, odds, survival, taken)
 
     def _usual_share_taken(self, survey: int, tags: Floats) -> Floats:
         """Of untagged fish. The 1 keeps the report of a lone tag from emptying the stream."""
@@ -180,14 +202,6 @@ def _evened(reports: Ints, histories: Histories, spell: Ints) -> Floats:
     return np.r_[0, rates[spell] * exposure]
 
 
-def share_caught(catch: Ints | int, fish: Floats) -> Floats:
-    """Catch ÷ fish, levelling off below 1, since a catch may by chance exceed the fish expected.
-
-    The curve is within a thousandth of the plain ratio up to 0.8.
-    """
-    return np.exp(np.logaddexp(_SHARPNESS * np.log(fish / catch), _CEILING) / -_SHARPNESS)
-
-
 def band_of(edges: Ints, released: Ints, survey: Ints | int) -> Ints:
     """The band that fish released at some surveys are in at later ones."""
     return (edges[1:, released] < survey).sum(0)
@@ -197,28 +211,13 @@ def _log_catchability(vectors: Floats) -> Floats:
     """σz for each class z, bent by the skew κ: σz − κ(σz)²/2 + κ²(σz)³/6, which always rises."""
     plain = np.sqrt(vectors[:, [VARIANCE]]) * _CLASSES
     bend = vectors[:, [SKEW]] * plain
-    return plain * (1 - bend / 2 + bend**2 / 6)
+    return np.insert(plain * (1 - bend / 2 + bend**2 / 6), 0, _WARY_LOG_ODDS, axis=1)
 
 
-def _solve_effort(pools: Floats, relative_odds: Floats, fish: Floats, catch: Floats) -> Floats:
-    """The h at which Σ n·h·a / (1 + h·a) is the catch.
-
-    Newton's method rises to it from below, as the sum is concave. The first row is solved, and one
-    more step then gives the rows that differ slightly from it.
-    """
-    odds = relative_odds[:, 0].ravel()
-    weighted = pools[:, 0].ravel() * odds
-    wanted = catch[0]
-    effort = wanted / weighted.sum() / (1 - wanted / fish[0])  # exact if all fish are alike
-    for _ in range(100):
-        missed = 1 / (1 + effort * odds)
-        step = (wanted - effort * (weighted @ missed)) / (weighted @ missed**2)
-        effort += step
-        if abs(step) < 1e-4 * effort:  # the error is now about the square of this
-            break
-    missed = 1 / (1 + effort * relative_odds)
-    rates = pools * relative_odds * missed
-    return effort + (catch - effort * rates.sum((0, 2))) / (rates[:, 0] * missed[:, 0]).sum()
+def _class_shares(vectors: Floats) -> Floats:
+    """Among recruits, and among the fish of the first survey."""
+    wary = vectors[:, [WARY]]
+    return np.hstack([wary, np.tile(_CLASS_SHARES, (len(vectors), 1))]) / (1 + wary)
 
 
 def _never_seen(unseen: Floats, log_unseen: Floats, lost: Floats, histories: Histories) -> Floats:

@@ -2,7 +2,8 @@
 
 Time is cut into spells: each year's season of surveys, and each gap between two seasons. A spell
 has its own loss (−log of the share of tags that outlast it) and its own gain (the log of the
-factor by which recruits raise the number of fish).
+factor by which recruits raise the number of fish). The usual log odds of capture have a level in
+each year and a slope through its season, a yearly wave, and a power of the hours.
 """
 
 from __future__ import annotations
@@ -12,10 +13,11 @@ import numpy as np
 from habsuit.abundance.open_population.histories import DAYS_A_YEAR, Histories
 from habsuit.units import Floats, Ints
 
-LOG_FISH, VARIANCE, SKEW = 0, 1, 2  # fish at the first survey; the spread of log catchability
+# Fish at the first survey; the spread of log catchability; and wary fish for each of the others.
+LOG_FISH, VARIANCE, SKEW, WARY = 0, 1, 2, 3
 
 # Just above zero, where derivatives exist: a catchability SD of 0.05, and one tag lost in 10,000.
-_LEAST_VARIANCE, _LEAST_LOSS = 0.0025, 1e-4
+_LEAST_VARIANCE, _LEAST_LOSS, _LEAST_WARY = 0.0025, 1e-4, 1e-3
 _UNBOUNDED = -50.0  # in effect, for a logarithm
 
 
@@ -28,13 +30,33 @@ class Parameters:
         self.share_of_spell = elapsed / self.spell_years[self.spell]
         self.is_gap, self.spell_ends_in = labels % 2 == 1, (labels + 1) // 2
 
-        self.shyness = SKEW + 1 + np.arange(len(histories.shy_days))  # log factors on the odds
-        self.loss = SKEW + 1 + len(self.shyness) + np.arange(len(labels))
+        self.shyness = WARY + 1 + np.arange(len(histories.shy_days))  # log factors on the odds
+        self.loss = WARY + 1 + len(self.shyness) + np.arange(len(labels))
         self.gain = self.loss + len(labels)
-        self.size = int(self.gain[-1]) + 1
+
+        self.years = np.unique(years)
+        is_in = years[:, None] == self.years
+        time = histories.days / DAYS_A_YEAR
+        self.year_times = histories.yearly_mean(time)
+        self.season_years = np.array([np.ptp(time[one]) for one in is_in.T])
+        self.has_season = self.season_years > 0
+        since_middle = is_in * (time[:, None] - self.year_times)
+        angle = 2 * np.pi * time
+        blocks = (
+            is_in,
+            since_middle[:, self.has_season] / self.season_years[self.has_season],
+            np.column_stack([np.sin(angle), np.cos(angle)]),
+            histories.log_effort[:, None],
+        )
+        self.usual_odds = np.hstack(blocks)  # by survey, the weights of the parameters `odds`
+        self.odds = self.gain[-1] + 1 + np.arange(self.usual_odds.shape[1])
+        ends = np.cumsum([block.shape[1] for block in blocks])
+        self.level, self.slope, self.wave, self.power = np.split(self.odds, ends[:-1])
+
+        self.size = int(self.odds[-1]) + 1
         self.lower = np.full(self.size, _UNBOUNDED)
         self.lower[VARIANCE], self.lower[self.gain] = _LEAST_VARIANCE, 0
-        self.lower[self.loss] = _LEAST_LOSS
+        self.lower[self.loss], self.lower[WARY] = _LEAST_LOSS, _LEAST_WARY
 
     def along(self, where: Ints | int, values: Floats | float = 1.0) -> Floats:
         """A vector that is zero but for some parameters."""

@@ -1,17 +1,19 @@
 """Fit the model with and without each departure, and weigh the fits by their evidence.
 
-Each fit is a posterior mode with Laplace's approximation round it. Departures are added or dropped
-one at a time while the evidence rises. A model that is far from the best is not refitted: a
+Each fit is a posterior mode with Laplace's approximation round it. Departures are added, dropped or
+exchanged while the evidence rises. A model that is far from the best is not refitted: a
 quadratic approximation of the likelihood at its neighbour gives its mode and its small weight.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import nnls
 
+from habsuit.abundance.open_population.capture_odds import share_caught
+from habsuit.abundance.open_population.laplace import Model, Quadratic
 from habsuit.abundance.open_population.likelihood import Likelihood, Tangent
 from habsuit.abundance.open_population.parameters import LOG_FISH
 from habsuit.abundance.open_population.priors import Departure, Prior, Priors
@@ -29,45 +31,44 @@ class NoFit(ArithmeticError):
     """The search found no mode."""
 
 
-@dataclass(frozen=True)
-class Model:
-    departures: frozenset[Departure]
-    tangent: Tangent
-    mode: Floats
-    covariance: Floats
-    log_evidence: float
-    still_to_gain: float  # in log posterior, from the tangent's parameters to the mode
-    is_refitted: bool = False
-
-    @property
-    def log_fish(self) -> Floats:
-        return self.tangent.log_fish + self.tangent.log_fish_slopes @ (self.mode - self.tangent.at)
-
-
-def weigh_models(likelihood: Likelihood) -> tuple[list[Model], Floats]:
-    """The models worth counting, best first, and their posterior probabilities."""
+def steady_fit(likelihood: Likelihood) -> Floats:
+    """The parameters, roughly, if rates never vary. They set the scale of the priors."""
     prior = Priors(likelihood.histories, likelihood.parameters).given()
-    steady = _climb(likelihood, prior, _start(likelihood, prior), _ROUGHLY)
-    priors = Priors(likelihood.histories, likelihood.parameters, steady.mode)
-    best = _climb(likelihood, priors.given(), steady.tangent)
+    return _climb(likelihood, prior, _start(likelihood, prior), _ROUGHLY).mode
+
+
+def weigh_models(likelihood: Likelihood, steady: Floats) -> tuple[list[Model], Floats]:
+    """The models worth counting, best first, and their posterior probabilities."""
+    priors = Priors(likelihood.histories, likelihood.parameters, steady)
+    best = _climb(likelihood, priors.given(), likelihood.tangent(steady))
     models = {best.departures: best}
-    is_new_best = True
+    base, latest = priors.given(), best
     for _ in range(_MOST_REFITS):
-        for departure in priors.departures if is_new_best else ():
-            near = best.departures ^ {departure}
-            if near not in models or not models[near].is_refitted:
-                models[near] = _posterior(priors.given(near), best.tangent)
+        quadratic = Quadratic(base, latest.tangent)
+        for near in _neighbours(latest.departures, priors.departures):
+            if near not in models or (latest is best and not models[near].is_refitted):
+                models[near] = quadratic.model(sorted(near, key=priors.departures.index))
         rough = [model for model in models.values() if not model.is_refitted]
         rival = max(rough, key=lambda model: model.log_evidence, default=None)
         if rival is None or rival.log_evidence - best.log_evidence < _WORTH_REFITTING:
             break
-        rival = _climb(likelihood, priors.given(rival.departures), rival.tangent)
-        models[rival.departures] = rival
-        if is_new_best := rival.log_evidence > best.log_evidence:
-            best = rival
+        latest = _climb(likelihood, priors.given(rival.departures), rival.tangent)
+        models[latest.departures] = latest
+        best = max(best, latest, key=lambda model: model.log_evidence)
     ranked = sorted(models.values(), key=lambda model: -model.log_evidence)
     weights = np.exp([model.log_evidence - ranked[0].log_evidence for model in ranked])
     return ranked, weights / weights.sum()
+
+
+def _neighbours(
+    model: frozenset[Departure], departures: list[Departure]
+) -> Iterator[frozenset[Departure]]:
+    """Add or drop one departure, or exchange one for another that could explain the same year."""
+    held = [one for one in departures if one in model]
+    for one in departures:
+        yield model ^ {one}
+        if one not in model:
+            yield from (model ^ {one, other} for other in held if other.rivals(one))
 
 
 def _start(likelihood: Likelihood, prior: Prior) -> Tangent:
@@ -85,6 +86,8 @@ def _start(likelihood: Likelihood, prior: Prior) -> Tangent:
         at[LOG_FISH] += 0.1
         at[where.gain] += 0.2 * where.spell_years
         at[where.loss] = np.maximum(0.8 * at[where.loss], where.lower[where.loss])
+    share = share_caught(caught, likelihood.project(at[None]).fish[:, 0])
+    at[where.level] = histories.yearly_mean(np.log(share / (1 - share)) - histories.log_effort)
     return likelihood.tangent(at)
 
 
@@ -93,7 +96,7 @@ def _climb(
 ) -> Model:
     """Fisher scoring, with each step halved until it gains."""
     for _ in range(_MOST_STEPS):
-        model = _posterior(prior, tangent)
+        model = Quadratic(prior, tangent).model()
         if model.still_to_gain < within:
             return replace(model, is_refitted=True)
         step = model.mode - tangent.at
@@ -109,23 +112,3 @@ def _climb(
     if model.still_to_gain > _ROUGHLY:
         raise NoFit
     return replace(model, mode=tangent.at, is_refitted=True)  # on a ridge that no step climbs
-
-
-def _posterior(prior: Prior, tangent: Tangent) -> Model:
-    """The posterior, if the log-likelihood were the quadratic that touches it at this tangent."""
-    at, curvature = tangent.at, tangent.information + prior.precision
-    slope = tangent.score - prior.precision @ (at - prior.mean)
-    step = _bounded_step(curvature, slope, prior.lower - at)
-    gain = float(slope @ step - step @ curvature @ step / 2)
-    evidence = tangent.loglik + prior.log_density(at) + gain - np.linalg.slogdet(curvature)[1] / 2
-    covariance = np.asarray(np.linalg.inv(curvature), float)
-    return Model(prior.departures, tangent, at + step, covariance, evidence, gain)
-
-
-def _bounded_step(curvature: Floats, slope: Floats, least: Floats) -> Floats:
-    """The step ≥ least that maximises slope·step − step·curvature·step / 2."""
-    step = np.asarray(np.linalg.solve(curvature, slope), float)
-    if (step >= least).all():
-        return step
-    root = np.linalg.cholesky(curvature).T
-    return least + nnls(root, root @ (step - least), maxiter=30 * len(step))[0]

@@ -102,6 +102,13 @@ _CONCERNS = (
         "fish",
     ),
     Concern(
+        71,
+        "Catches in {where} fell, which was put down to poorer fishing. If the fishing did not "
+        "change, there are fewer fish than is shown.",
+        "catches_fell",
+        "fish",
+    ),
+    Concern(
         70,
         "Tagged fish in {where} move about a good deal. If they also leave the surveyed water, the "
         "count takes in fish from elsewhere and is too high.",

@@ -112,7 +112,7 @@ def _read(plan: Plan) -> _Data:
     problems.raise_any()
 
     if log and count_from_log and log.adults["tag"].notna().any():
-        data.from_log = estimate_from_log(log, settings, notes)
+        data.from_log = estimate_from_log(log, settings, notes, effort)
         data.streams = data.from_log.found
     else:
         _note_unused(files, count_from_log, notes)

@@ -1,0 +1,99 @@
+"""Laplace's approximation to a model's posterior and evidence, from one tangent."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import nnls
+from scipy.special import erfcx
+
+from habsuit.abundance.open_population.likelihood import Tangent
+from habsuit.abundance.open_population.parameters import VARIANCE, WARY
+from habsuit.abundance.open_population.priors import Departure, Prior
+from habsuit.units import Floats
+
+
+@dataclass(frozen=True)
+class Model:
+    departures: frozenset[Departure]
+    tangent: Tangent
+    mode: Floats
+    covariance: Floats  # of the years' log N
+    log_evidence: float
+    still_to_gain: float  # in log posterior under the quadratic's own prior, up to the mode
+    is_refitted: bool = False
+
+    @property
+    def log_fish(self) -> Floats:
+        return self.tangent.log_fish + self.tangent.log_fish_slopes @ (self.mode - self.tangent.at)
+
+
+class Quadratic:
+    """The posterior, if the log-likelihood were the quadratic that touches it at this tangent."""
+
+    def __init__(self, prior: Prior, tangent: Tangent) -> None:
+        self._prior, self._tangent = prior, tangent
+        curvature = tangent.information + prior.precision
+        slope = tangent.score - prior.precision @ (tangent.at - prior.mean)
+        self._covariance = np.asarray(np.linalg.inv(curvature), float)
+        step = self._covariance @ slope
+        self._mean, self._gain = tangent.at + step, float(slope @ step) / 2
+        self._score = tangent.score - tangent.information @ step
+        self._evidence = tangent.loglik + prior.log_density(tangent.at) + self._gain
+        self._evidence -= np.linalg.slogdet(curvature)[1] / 2
+
+    def model(self, added: Sequence[Departure] = ()) -> Model:
+        """With the prior's own departures and some more, whose sizes are integrated out."""
+        mean, covariance, evidence = self._mean, self._covariance, self._evidence
+        if added:
+            directions = np.vstack([one.sd * one.direction for one in added])
+            sizes = np.concatenate([[one.mean / one.sd] * one.rank for one in added])
+            resisted = directions @ self._tangent.information
+            moves = directions - resisted @ covariance
+            precision = resisted @ moves.T + np.eye(len(sizes))
+            pull, spread = directions @ self._score + sizes, np.linalg.inv(precision)
+            mean, covariance = mean + pull @ spread @ moves, covariance + moves.T @ (spread @ moves)
+            evidence += sum(one.log_odds for one in added)
+            evidence += (pull @ spread @ pull - sizes @ sizes - np.linalg.slogdet(precision)[1]) / 2
+        room = mean - self._prior.lower
+        pressure = _pressure_on_bounds(room, covariance)
+        shift = covariance @ pressure
+        cost = float(pressure @ shift) / 2
+        return Model(
+            self._prior.departures | set(added),
+            self._tangent,
+            np.maximum(mean + shift, self._prior.lower),
+            _of_fish(covariance, self._tangent.log_fish_slopes, room + shift, pressure),
+            float(evidence - cost),
+            self._gain - cost,
+        )
+
+
+def _pressure_on_bounds(room: Floats, covariance: Floats) -> Floats:
+    """The Lagrange multipliers that keep a normal's mode within its lower bounds."""
+    pressure, is_held = np.zeros(len(room)), np.zeros(len(room), bool)
+    while (is_over := (room + covariance @ pressure < 0) & ~is_held).any():
+        is_held |= is_over
+        root = np.linalg.cholesky(covariance[np.ix_(is_held, is_held)])
+        wanted = -np.linalg.solve(root, room[is_held])
+        pressure[is_held] = nnls(root.T, wanted, maxiter=30 * len(room))[0]
+    return pressure
+
+
+def _of_fish(covariance: Floats, slopes: Floats, room: Floats, pressure: Floats) -> Floats:
+    """The covariance of the years' log N, with that of catchability cut off at its bounds.
+
+    Fish cannot be more alike than equal, which a plain normal would allow. Each cut scales a
+    parameter's variance as truncating a normal distribution does.
+    """
+    bounded = [WARY, VARIANCE]
+    rows = np.vstack([covariance[bounded], slopes @ covariance])
+    joint = np.hstack([rows[:, bounded], rows @ slopes.T])
+    for at, parameter in enumerate(bounded):
+        sd = np.sqrt(joint[at, at])
+        z = room[parameter] / sd - pressure[parameter] * sd
+        mills = np.sqrt(2 / np.pi) / erfcx(-z / np.sqrt(2))
+        joint -= mills * (mills + z) * np.outer(joint[at], joint[at]) / sd**2
+    return joint[len(bounded) :, len(bounded) :]
