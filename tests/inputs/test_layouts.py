@@ -226,6 +226,14 @@ def test_check_refuses_samples_as_captures_and_reads_them_as_sites(cli, tmp_path
     assert (uses["Snakehead"], uses["Bass"], uses["date"]) == ("count", "not used", "date")
 
 
+def test_counts_of_another_species_are_not_taken_for_its_name(tmp_path, cli):
+    samples("Snakehead", "Common Carp").to_csv(tmp_path / "hauls.csv", index=False)
+    sites = "sites = { path = 'hauls.csv', columns = { count = 'Snakehead' } }"
+    found = cli("check", study(tmp_path, sites), "--json")
+    assert found.status == 0
+    assert "column_not_used" not in [one["code"] for one in json.loads(found.out)["messages"]]
+
+
 def test_check_accounts_for_the_sample_and_doubts_none_of_it(cli):
     found = json.loads(cli("check", sample_path("study.toml"), "--json").out)
     accounts = {one["input"]: one for one in found["tables"]}

@@ -108,7 +108,8 @@ def _claims(column: Values) -> Iterable[tuple[Topic, str]]:
         yield "deaths", "may say which fish died"
     if says(words.TAG, words.AGAIN, words.MARK, words.COLOUR) and not column.is_date:
         yield "marks", "may say which fish were marked, or how"
-    if says(words.SPECIES):
+    counts_one_species = column.is_number and words.names_a_fish(column.heading)  # "Common Carp"
+    if says(words.SPECIES) and not counts_one_species:
         yield "species", "may tell species apart"
     if says(words.PLACE):
         yield "place", "may tell separate waters apart"
