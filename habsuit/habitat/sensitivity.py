@@ -13,7 +13,7 @@ from habsuit.channel.indices import Channel
 from habsuit.channel.least_sizes import LeastSizes, least_variants
 from habsuit.habitat.criteria import THRESHOLDS, Criteria, variants
 from habsuit.habitat.suitability import Habitat, criterion_area, reach_habitat, suitable_within_ha
-from habsuit.planar import intersection, union
+from habsuit.planar import as_area, difference, intersection, rough_cut, union
 from habsuit.units import Bools, Floats, Geometry, hectares
 
 COLUMNS = "suitable_ha", "surveyed_suitable_ha", "surveyed_creek_suitable_ha"
@@ -103,12 +103,24 @@ class Trials:
         if reach is not whole or whole is self._habitat:
             within_ha = suitable_within_ha(whole, reach)
             return np.array([hectares(whole.suitable), hectares(reach.suitable), within_ha])
+        if moved == "upstream":
+            before, after = (_only_upstream_ha(one) for one in (self._habitat, whole))
+            return np.full(len(COLUMNS), hectares(self._habitat.suitable) + after - before)
         if moved not in self._unmoved:
             others = [area for name, area in self._habitat.by_criterion.items() if name != moved]
             self._unmoved[moved] = union(others)
         area, rest = whole.by_criterion[moved], self._unmoved[moved]
         both_ha = hectares(area) + hectares(rest) - hectares(intersection(area, rest))
         return np.full(len(COLUMNS), both_ha)
+
+
+def _only_upstream_ha(habitat: Habitat) -> float:
+    """What meets no other criterion. The upper part is small, so they are cut down to it first."""
+    left = habitat.by_criterion["upstream"]
+    for name, area in habitat.by_criterion.items():
+        if name != "upstream" and not left.is_empty:
+            left = difference(left, as_area(rough_cut(area, left.bounds)))
+    return hectares(left)
 
 
 def _hangs_on_nearshore(habitat: Habitat, xy: Floats) -> Bools:
