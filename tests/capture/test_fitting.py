@@ -58,10 +58,10 @@ def test_the_true_model_wins_and_its_parameters_are_recovered(trial, calibration
 
 
 def test_too_few_draws_are_warned_of_now_and_whenever_it_is_loaded(calibration, tmp_path):
-    assert "effective draws" in " ".join(calibration.notes)
+    assert "Take more draws" in " ".join(calibration.notes)
     calibration.save(tmp_path / "saved.json")
     loaded = capture.load(tmp_path / "saved.json")
-    assert "effective draws" in " ".join(loaded.notes)
+    assert "Take more draws" in " ".join(loaded.notes)
     assert loaded.predict().equals(calibration.predict())
     assert loaded.model_parameters.equals(calibration.model_parameters)
 

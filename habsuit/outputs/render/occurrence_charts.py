@@ -18,7 +18,7 @@ _ODDS = (0.01, 100.0)  # the axis; odds of 0 and unbounded ones sit at its ends
 
 def surface_chart(surface: pd.DataFrame) -> Figure:
     """The probability of presence over both indices, a panel for each rank of SAV."""
-    panels = list(surface.groupby("sav", sort=False, dropna=False))
+    panels = list(surface.groupby(surface["sav"].astype(object).fillna(""), sort=False))
     figure = Figure(figsize=(WIDTH_IN, 2.9), layout="constrained")
     row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     low, high = surface["probability"].min(), surface["probability"].max()
