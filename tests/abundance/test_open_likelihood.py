@@ -11,7 +11,14 @@ from habsuit.abundance.open_population.fit import fit_open_population, mixture_q
 from habsuit.abundance.open_population.growth import mean_growth
 from habsuit.abundance.open_population.histories import capture_histories
 from habsuit.abundance.open_population.likelihood import Likelihood
-from habsuit.abundance.open_population.parameters import LOG_FISH, SKEW, VARIANCE, WARY, Parameters
+from habsuit.abundance.open_population.parameters import (
+    LOG_FISH,
+    SKEW,
+    VARIANCE,
+    WARINESS,
+    WARY,
+    Parameters,
+)
 
 DATES = pd.to_datetime(["2022-05-01", "2022-05-08", "2022-05-29", "2022-07-01", "2023-05-01"])
 NO_REPORTS = pd.Series([], dtype="datetime64[s]")
@@ -36,7 +43,7 @@ SCATTER = 0.2  # the variance of log capture probability between surveys
 def model_of(histories, fish, scatter):
     where = Parameters(histories)
     at = np.zeros(where.size)
-    at[[LOG_FISH, VARIANCE, SKEW, WARY]] = np.log(fish), 0.5, 0.2, 0.3
+    at[[LOG_FISH, VARIANCE, SKEW, WARY, WARINESS]] = np.log(fish), 0.5, 0.2, 0.3, 1.5
     at[where.level], at[where.wave] = [-1.0, -0.5], [0.2, -0.1]
     at[where.shyness], at[where.loss], at[where.gain] = [-0.7, -0.3, 0.2], [0.1, 0.4], [0.2, 0.5]
     return Likelihood(histories, where, np.full(5, scatter)), at
@@ -79,7 +86,7 @@ def test_the_likelihood_is_the_sum_over_every_day_on_which_each_fish_could_have_
 def test_the_histories_of_all_fish_add_up_to_each_surveys_catch():
     every = ["".join(marks) for marks in product("01", repeat=5)][1:]
     likelihood, at = model_of(capture_histories(captures(every), NO_REPORTS), 60, scatter=1e8)
-    table = likelihood._table(likelihood.project(at[None]))[:, 0]
+    table = likelihood._table(likelihood.project(at[None]), slice(None))[:, 0]
     expected = np.exp(likelihood._terms @ table).sum(1)
     captures_of_each = likelihood._terms[:, 5 * 7 :].sum(1) + 1  # the rows of the odds come last
     assert expected @ captures_of_each == approx(5 * 16)
@@ -90,6 +97,23 @@ def test_the_score_is_the_slope_of_the_likelihood(model):
     steps = 1e-4 * np.eye(len(at))
     slopes = [likelihood.tangent(at + s).loglik - likelihood.tangent(at - s).loglik for s in steps]
     assert likelihood.tangent(at).score == approx(np.array(slopes) / 2e-4, rel=1e-3, abs=1e-3)
+
+
+def test_a_tangent_along_a_few_directions_has_the_same_slopes_in_those(model):
+    likelihood, at = model
+    few = likelihood.parameters.overall
+    whole, part = likelihood.tangent(at), likelihood.tangent(at, few)
+    assert few @ few.T == approx(np.eye(len(few)), abs=1e-12)
+    assert few @ part.score == approx(few @ whole.score, rel=1e-3, abs=1e-3)
+    assert few @ part.information == approx(few @ whole.information @ few.T @ few, abs=1e-2)
+
+
+def test_taking_the_classes_one_at_a_time_changes_nothing(model, monkeypatch):
+    likelihood, at = model
+    together = likelihood.tangent(at)
+    monkeypatch.setattr("habsuit.abundance.open_population.likelihood._CACHED", 1)
+    assert likelihood.tangent(at).loglik == approx(together.loglik)
+    assert likelihood.tangent(at).information == approx(together.information)
 
 
 def test_the_expected_counts_of_a_closed_population_give_back_its_size():

@@ -13,7 +13,7 @@ from habsuit.abundance.open_population.checks import note_fit
 from habsuit.abundance.open_population.fit import fit_open_population
 from habsuit.abundance.open_population.histories import capture_histories
 from habsuit.errors import Notes
-from tests.simulators.individual_based import REALISTIC, Scenario, simulate
+from tests.simulators.individual_based import REALISTIC, THOROUGH, Scenario, simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::habsuit.HabsuitWarning")
 
@@ -44,7 +44,7 @@ def estimate(cli, tmp_path):
     "changes",
     [
         {},
-        {"killed": 0.3, "untagged": 0.2},
+        {"killed": 0.3, "untagged": 0.2, "fish": 16000},  # which double the error of 4,000
         {"angled": 0.3, "is_irregular": True},
         {"shyness": 0.4, "shy_days": 25},
         {"cull": 0.5, "effort_growth": 1.5},
@@ -171,16 +171,26 @@ def test_only_a_table_with_periods_missing_is_told_that_some_may_be():
     assert any("left out" in note for note in habsuit.chapman(periods.iloc[1:]).notes)
 
 
-@pytest.mark.parametrize(
-    "section",
-    [
-        "CC",
-        pytest.param(
-            "OG", marks=pytest.mark.xfail(strict=True, reason="it reads just over 20% higher")
-        ),
-        "CC|OG",
-    ],
-)
+def test_two_kinds_of_fish_are_not_undercounted():
+    simulated = simulate(replace(LARGE, shape="two_point", fish_sd=0.9), 0)
+    stream = habsuit.estimate(simulated.log.drop(columns="along_m")).streams.loc[CREEK]
+    assert stream.low < simulated.truth < stream.high
+    assert stream.n == approx(simulated.truth, rel=0.1)
+    assert stream.catchability_sd == approx(0.9, abs=0.15)
+
+
+def test_one_thorough_survey_a_year_is_unbiased():
+    """One log's mean over years has an SD of about 7%, so that of 40 logs has one of 1%."""
+    ratios = []
+    for seed in range(40):
+        simulated = simulate(THOROUGH, seed)
+        log = simulated.log.rename(columns={"tag": "fish"}).assign(event="released")
+        fit = fit_open_population(capture_histories(log, pd.Series(dtype="M8[s]")))
+        ratios.append(fit.years.n.mean() / simulated.by_year.mean())
+    assert np.mean(ratios) == approx(1, abs=0.035)
+
+
+@pytest.mark.parametrize("section", ["CC", "OG", "CC|OG"])
 def test_mack_creek_is_within_a_fifth_of_its_removal_estimates(mack_creek, section):
     years, removal = (table[table.stream.str.fullmatch(section)] for table in mack_creek)
     assert years.n.mean() == approx(removal.n.mean(), rel=0.2)

@@ -13,7 +13,7 @@ from habsuit.abundance.open_population.capture_odds import scatter_variances
 from habsuit.abundance.open_population.histories import DAYS_A_YEAR, Histories
 from habsuit.abundance.open_population.laplace import Model
 from habsuit.abundance.open_population.likelihood import Likelihood, Projection
-from habsuit.abundance.open_population.parameters import VARIANCE, Parameters
+from habsuit.abundance.open_population.parameters import VARIANCE, WARINESS, WARY, Parameters
 from habsuit.abundance.open_population.priors import Departure, Kind
 from habsuit.abundance.open_population.search import steady_fit, weigh_models
 from habsuit.units import Floats, Ints
@@ -42,7 +42,7 @@ class OpenFit:
     @cached_property
     def projection(self) -> Projection:
         """The expected population under the best model."""
-        return self.likelihood.project(self.models[0].tangent.at[None])
+        return self.likelihood.project(self.models[0].mode[None])
 
     @cached_property
     def years(self) -> pd.DataFrame:
@@ -94,13 +94,14 @@ class OpenFit:
     @property
     def catchability_sd(self) -> float:
         """The SD between fish of the log odds of capture."""
-        return float(np.sqrt(self._mean[VARIANCE]))
+        variance, wary, wariness = self._modes[:, [VARIANCE, WARY, WARINESS]].T
+        return float(np.sqrt(self.weights @ (variance + wary * (wariness / (1 + wary)) ** 2)))
 
     @property
     def yearly_loss(self) -> float:
         """The share of tags lost in a year to death, emigration, shedding and anglers."""
         where, taken = self.likelihood.parameters, self.projection.taken
-        loss = self._mean[where.loss].sum() - np.log1p(-taken).sum()
+        loss = (self.weights @ self._modes)[where.loss].sum() - np.log1p(-taken).sum()
         return float(-np.expm1(-loss / where.spell_years.sum()))
 
     @property
@@ -181,8 +182,8 @@ class OpenFit:
         return float(self.weights @ has_it)
 
     @cached_property
-    def _mean(self) -> Floats:
-        return self.weights @ np.array([model.mode for model in self.models])
+    def _modes(self) -> Floats:
+        return np.array([model.mode for model in self.models])
 
     def _combined(self, sums: Floats) -> tuple[Floats, Floats]:
         """For each model, the means and variances of some weighted sums of the years' log N."""

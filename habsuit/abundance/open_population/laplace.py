@@ -10,7 +10,7 @@ from scipy.optimize import nnls
 from scipy.special import erfcx
 
 from habsuit.abundance.open_population.likelihood import Tangent
-from habsuit.abundance.open_population.parameters import VARIANCE, WARY
+from habsuit.abundance.open_population.parameters import VARIANCE
 from habsuit.abundance.open_population.priors import Departure, Prior
 from habsuit.units import Floats
 
@@ -20,14 +20,11 @@ class Model:
     departures: frozenset[Departure]
     tangent: Tangent
     mode: Floats
+    log_fish: Floats
     covariance: Floats  # of the years' log N
     log_evidence: float
     still_to_gain: float  # in log posterior under the quadratic's own prior, up to the mode
     is_refitted: bool = False
-
-    @property
-    def log_fish(self) -> Floats:
-        return self.tangent.log_fish + self.tangent.log_fish_slopes @ (self.mode - self.tangent.at)
 
 
 class Quadratic:
@@ -61,11 +58,13 @@ class Quadratic:
         pressure = _pressure_on_bounds(room, covariance)
         shift = covariance @ pressure
         cost = float(pressure @ shift) / 2
+        mode, slopes = np.maximum(mean + shift, self._prior.lower), self._tangent.log_fish_slopes
         return Model(
             self._prior.departures | set(added),
             self._tangent,
-            np.maximum(mean + shift, self._prior.lower),
-            _of_fish(covariance, self._tangent.log_fish_slopes, room + shift, pressure),
+            mode,
+            self._tangent.log_fish + slopes @ (mode - self._tangent.at),
+            _of_fish(covariance, slopes, room + shift, pressure),
             float(evidence - cost),
             self._gain - cost,
         )
@@ -83,17 +82,14 @@ def _pressure_on_bounds(room: Floats, covariance: Floats) -> Floats:
 
 
 def _of_fish(covariance: Floats, slopes: Floats, room: Floats, pressure: Floats) -> Floats:
-    """The covariance of the years' log N, with that of catchability cut off at its bounds.
+    """The covariance of the years' log N, with the spread of catchability cut off at zero.
 
-    Fish cannot be more alike than equal, which a plain normal would allow. Each cut scales a
-    parameter's variance as truncating a normal distribution does.
+    Fish cannot be more alike than equal, which a plain normal would allow. That parameter's
+    variance becomes the mean square of a truncated normal distribution about its mode.
     """
-    bounded = [WARY, VARIANCE]
-    rows = np.vstack([covariance[bounded], slopes @ covariance])
-    joint = np.hstack([rows[:, bounded], rows @ slopes.T])
-    for at, parameter in enumerate(bounded):
-        sd = np.sqrt(joint[at, at])
-        z = room[parameter] / sd - pressure[parameter] * sd
-        mills = np.sqrt(2 / np.pi) / erfcx(-z / np.sqrt(2))
-        joint -= mills * (mills + z) * np.outer(joint[at], joint[at]) / sd**2
-    return joint[len(bounded) :, len(bounded) :]
+    sd = np.sqrt(covariance[VARIANCE, VARIANCE])
+    z = room[VARIANCE] / sd - pressure[VARIANCE] * sd
+    mills = np.sqrt(2 / np.pi) / erfcx(-z / np.sqrt(2))
+    moves = slopes @ covariance[VARIANCE] / sd
+    cut = z * mills if z > 0 else -z * (z + mills)
+    return slopes @ covariance @ slopes.T - cut * np.outer(moves, moves)

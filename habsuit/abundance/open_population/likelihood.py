@@ -13,24 +13,33 @@ Arrays run over (band, survey, parameter vector, class of catchability), or the 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.special import expit
 
 from habsuit.abundance.open_population import capture_odds
 from habsuit.abundance.open_population.histories import Histories
-from habsuit.abundance.open_population.parameters import LOG_FISH, SKEW, VARIANCE, WARY, Parameters
+from habsuit.abundance.open_population.parameters import (
+    LOG_FISH,
+    SKEW,
+    VARIANCE,
+    WARINESS,
+    WARY,
+    Parameters,
+)
 from habsuit.units import Floats, Ints
 
 # Classes of catchability, in SDs. Even steps resolve often-caught fish better than Gauss–Hermite's.
 _CLASSES = np.linspace(-3.5, 3.5, 11)
 _CLASS_SHARES = np.exp(-(_CLASSES**2) / 2) / np.exp(-(_CLASSES**2) / 2).sum()
-_WARY_LOG_ODDS = -1.5  # of one more class, of fish that are seldom caught
 _STEP = 1e-6  # of the finite differences
 _MOST_TAKEN = 0.95  # by anglers between two surveys, however many tags they report
 # Recruits were spawned before a cull, so it lowers their number only after about this long.
 _RECRUITING_DAYS = 730
 _TINY = 1e-12
+_CACHED = 100_000  # numbers in an array that stays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -42,17 +51,19 @@ class Projection:
     deviation: Floats  # of its log capture probability from the usual
     unmarked: Floats
     released: Floats  # with a tag
-    odds: Floats  # of capture
+    log_odds: Floats  # of capture, for a middling fish
+    log_relative_odds: Floats  # by band, for every survey
     survival: Floats  # since the survey before, of those that anglers did not take
     taken: Floats  # the share of tags that anglers took since the survey before
 
     @property
     def capture(self) -> Floats:
-        return self.odds / (1 + self.odds)
+        return expit(self.log_odds[..., None] + self.log_relative_odds[:, None])
 
-    @property
+    @cached_property
     def first_captures(self) -> Floats:
-        return self.unmarked * self.odds[-1] / (1 + self.odds[-1])
+        odds = np.exp(self.log_odds)[..., None] * np.exp(self.log_relative_odds[-1])
+        return self.unmarked * odds / (1 + odds)
 
 
 @dataclass(frozen=True)
@@ -88,35 +99,44 @@ class Likelihood:
         self._in_band = [np.eye(len(edges) - 1)[:, bands] for bands in self._bands]
         self._terms, self._copies = _terms(histories)
 
-    def tangent(self, at: Floats) -> Tangent:
+    def tangent(self, at: Floats, directions: Floats | None = None) -> Tangent:
         """The information is Σ s·sᵀ over the fish's own scores, as for any Poisson process.
 
-        Each survey's deviation from the usual odds adds to it as a normal residual does.
+        Each survey's deviation from the usual odds adds to it as a normal residual does. Given
+        some orthonormal ``directions``, it is quicker, and takes all other derivatives as zero.
         """
-        projection = self.project(np.vstack([at, at + _STEP * np.eye(len(at))]))
-        table = self._table(projection)
-        by_class = self._terms @ table[:, 0]
-        largest = by_class.max(1, keepdims=True)
-        weights = np.exp(by_class - largest)
-        total = weights.sum(1, keepdims=True)
-        weights /= total
-        slopes = (table[:, 1:] - table[:, :1]) / _STEP
-        scores = sum(
-            weights[:, [one]] * (self._terms @ slopes[:, :, one]) for one in range(table.shape[2])
-        )
-        fish, catch = projection.fish, projection.catch
+        along = np.eye(len(at)) if directions is None else directions
+        projection = self.project(np.vstack([at, at + _STEP * along]))
+        of_fish, scores = self._of_each_history(projection)
         deviation = projection.deviation / np.sqrt(self.scatter[:, None])
         rest = -(deviation**2).sum(0) / 2 - projection.first_captures.sum((0, 2))
         residuals = (deviation[:, 1:] - deviation[:, :1]) / _STEP
-        log_fish = np.log(self.histories.yearly_mean(fish - catch + self.histories.caught[:, None]))
+        information = (self._copies * scores.T) @ scores + residuals.T @ residuals
+        missed = projection.fish - projection.catch
+        log_fish = np.log(self.histories.yearly_mean(missed + self.histories.caught[:, None]))
         return Tangent(
             at,
-            float(self._copies @ (largest + np.log(total))[:, 0] + rest[0]),
-            self._copies @ scores + (rest[1:] - rest[0]) / _STEP,
-            (self._copies * np.transpose(scores)) @ scores + residuals.T @ residuals,
+            float(self._copies @ of_fish + rest[0]),
+            (self._copies @ scores + (rest[1:] - rest[0]) / _STEP) @ along,
+            along.T @ information @ along,
             log_fish[:, 0],
-            (log_fish[:, 1:] - log_fish[:, :1]) / _STEP,
+            (log_fish[:, 1:] - log_fish[:, :1]) / _STEP @ along,
         )
+
+    def _of_each_history(self, projection: Projection) -> tuple[Floats, Floats]:
+        """Log λ at the first vector, and its slopes to the others, a few classes at a time."""
+        bands, _, classes = projection.log_relative_odds.shape
+        at_once = max(_CACHED // (bands * projection.fish.size), 1)
+        total, slopes = np.full((len(self._copies), 1), -np.inf), np.zeros(1)
+        for first in range(0, classes, at_once):
+            table = self._table(projection, slice(first, first + at_once))
+            sums = (self._terms @ table.reshape(len(table), -1)).reshape(-1, *table.shape[1:])
+            before, logs = total, sums[:, 0].copy()
+            total = np.logaddexp(before, np.logaddexp.reduce(logs, axis=1, keepdims=True))
+            sums -= logs[:, None]
+            slopes = slopes * np.exp(before - total)
+            slopes = slopes + np.einsum("fvc,fc->fv", sums[:, 1:], np.exp(logs - total))
+        return total[:, 0], slopes / _STEP
 
     def project(self, vectors: Floats) -> Projection:
         """Follow the expected fish through the surveys, for rows that differ only slightly."""
@@ -124,7 +144,8 @@ class Likelihood:
         survival = np.exp(-self._by_survey(vectors[:, where.loss]))
         recruits = np.expm1(self._by_survey(vectors[:, where.gain]))
         shyness = np.vstack([vectors[:, where.shyness].T, np.zeros(len(vectors))])
-        relative_odds = np.exp(shyness[..., None] + _log_catchability(vectors))
+        log_relative_odds = shyness[..., None] + _log_catchability(vectors)
+        relative_odds = np.exp(log_relative_odds)
 
         shares = _class_shares(vectors)
         unmarked = np.exp(vectors[:, [LOG_FISH]]) * shares
@@ -170,8 +191,8 @@ class Likelihood:
             recent *= missed[self._bands[k]]
             recovered = recovered * missed[-1]
             recovered += released[self._oldest[k] : self._oldest[k + 1]].sum(0)
-        odds = np.exp(log_odds)[..., None] * relative_odds[:, None]
-        return Projection(fish, catches, deviation, unmarked_at, released_at, odds, survival, taken)
+        counts = fish, catches, deviation, unmarked_at, released_at
+        return Projection(*counts, log_odds, log_relative_odds, survival, taken)
 
     def _usual_share_taken(self, survey: int, tags: Floats) -> Floats:
         """Of untagged fish. The 1 keeps the report of a lone tag from emptying the stream."""
@@ -183,15 +204,20 @@ class Likelihood:
         shared = by_spell.T[where.spell] * where.share_of_spell[:, None]
         return np.vstack([np.zeros(len(by_spell)), shared])
 
-    def _table(self, projection: Projection) -> Floats:
+    def _table(self, projection: Projection, classes: slice) -> Floats:
         """The logarithms of which every history is a sum, in the order that `_terms` expects."""
         survival, taken = projection.survival[..., None], projection.taken[..., None]
-        unseen = survival * (1 - taken) / (1 + projection.odds)
-        log_unseen = np.cumsum(np.log(unseen), axis=1)
-        never = _never_seen(unseen, log_unseen, (1 - taken) * (1 - survival), self.histories)
-        parts = (projection.first_captures, np.broadcast_to(taken, never.shape), never)
-        logs = [np.log(np.maximum(part, _TINY)) for part in parts]
-        return np.concatenate([*logs, *log_unseen, *np.log(projection.odds)])
+        middling = projection.log_odds[..., None]
+        relative = projection.log_relative_odds[:, None, :, classes]
+        unseen = survival * (1 - taken) / (1 + np.exp(middling) * np.exp(relative))
+        table = np.empty((3 + 2 * len(unseen), *unseen.shape[1:]))
+        log_unseen, log_odds = np.split(table[3:], 2)
+        np.cumsum(np.log(unseen), axis=1, out=log_unseen)
+        np.add(middling, relative, out=log_odds)
+        table[0], table[1] = projection.first_captures[..., classes], taken
+        table[2] = _never_seen(unseen, log_unseen, (1 - taken) * (1 - survival), self.histories)
+        np.log(np.maximum(table[:3], _TINY), out=table[:3])
+        return table.reshape(-1, *table.shape[2:])
 
 
 def _evened(reports: Ints, histories: Histories, spell: Ints) -> Floats:
@@ -208,10 +234,10 @@ def band_of(edges: Ints, released: Ints, survey: Ints | int) -> Ints:
 
 
 def _log_catchability(vectors: Floats) -> Floats:
-    """σz for each class z, bent by the skew κ: σz − κ(σz)²/2 + κ²(σz)³/6, which always rises."""
+    """Of wary fish; then σz for each class z, bent by the skew κ: σz − κ(σz)²/2 + κ²(σz)³/6."""
     plain = np.sqrt(vectors[:, [VARIANCE]]) * _CLASSES
     bend = vectors[:, [SKEW]] * plain
-    return np.insert(plain * (1 - bend / 2 + bend**2 / 6), 0, _WARY_LOG_ODDS, axis=1)
+    return np.hstack([-vectors[:, [WARINESS]], plain * (1 - bend / 2 + bend**2 / 6)])
 
 
 def _class_shares(vectors: Floats) -> Floats:

@@ -13,11 +13,12 @@ import numpy as np
 from habsuit.abundance.open_population.histories import DAYS_A_YEAR, Histories
 from habsuit.units import Floats, Ints
 
-# Fish at the first survey; the spread of log catchability; and wary fish for each of the others.
-LOG_FISH, VARIANCE, SKEW, WARY = 0, 1, 2, 3
+# Fish at the first survey; the spread of log catchability; wary fish for each of the others; and
+# how much lower their log odds of capture are.
+LOG_FISH, VARIANCE, SKEW, WARY, WARINESS = range(5)
 
 # Just above zero, where derivatives exist: a catchability SD of 0.05, and one tag lost in 10,000.
-_LEAST_VARIANCE, _LEAST_LOSS, _LEAST_WARY = 0.0025, 1e-4, 1e-3
+_LEAST_VARIANCE, _LEAST_LOSS, _LEAST_WARY = 0.0025, 1e-4, 1e-4
 _UNBOUNDED = -50.0  # in effect, for a logarithm
 
 
@@ -30,8 +31,8 @@ class Parameters:
         self.share_of_spell = elapsed / self.spell_years[self.spell]
         self.is_gap, self.spell_ends_in = labels % 2 == 1, (labels + 1) // 2
 
-        self.shyness = WARY + 1 + np.arange(len(histories.shy_days))  # log factors on the odds
-        self.loss = WARY + 1 + len(self.shyness) + np.arange(len(labels))
+        self.shyness = WARINESS + 1 + np.arange(len(histories.shy_days))  # log factors on the odds
+        self.loss = WARINESS + 1 + len(self.shyness) + np.arange(len(labels))
         self.gain = self.loss + len(labels)
 
         self.years = np.unique(years)
@@ -63,6 +64,19 @@ class Parameters:
         direction = np.zeros(self.size)
         direction[where] = values
         return direction
+
+    @property
+    def drift(self) -> Floats:
+        """The log odds of capture rise by 1 a year."""
+        levels = self.along(self.level, self.year_times - self.year_times.mean())
+        return levels + self.along(self.slope, self.season_years[self.has_season])
+
+    @property
+    def overall(self) -> Floats:
+        """The few directions, at right angles and of unit length, that move all years together."""
+        rows = [self.along(one) for one in (LOG_FISH, VARIANCE, SKEW, WARY, WARINESS, self.level)]
+        rows += [self.along(rate, self.spell_years) for rate in (self.loss, self.gain)]
+        return np.array([row / np.linalg.norm(row) for row in (*rows, self.drift)])
 
     def yearly(self, vector: Floats, where: Ints) -> float:
         """The mean rate a year of loss or gain."""

@@ -9,13 +9,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from habsuit.abundance.open_population.histories import Histories
-from habsuit.abundance.open_population.parameters import LOG_FISH, SKEW, VARIANCE, WARY, Parameters
+from habsuit.abundance.open_population.parameters import (
+    LOG_FISH,
+    SKEW,
+    VARIANCE,
+    WARINESS,
+    WARY,
+    Parameters,
+)
 from habsuit.units import Floats
 
 Kind: TypeAlias = Literal["shyness", "seasons", "spread", "loss", "gain", "turnover", "catching"]
@@ -26,11 +33,13 @@ _TURNOVER = 0.5, 1.0  # loss and gain a year together: from none to nine fish in
 _GROWTH_SD = 0.6  # loss or gain alone: from a fifth to five times the fish in a year
 # The variance of log catchability, as (mean, SD). Its root is mostly below 0.75, but in one
 # population of ten it may be up to 1.5.
-_VARIANCE, _WIDE_VARIANCE, _WIDE_CHANCE = (0.2, 0.19), (0.6, 0.8), 0.1
+_VARIANCE, _WIDE_VARIANCE, _WIDE_CHANCE = (0.25, 0.17), (0.8, 0.6), 0.15
 # No log can tell the shape of catchability well (Link 2003), so it is given room. A skew of 0 is
-# log-normal and 1/3 is close to a gamma distribution. Wary fish leave little trace in a log: for
-# every ten others there are most likely none, and seldom over four.
-_SKEW_SD, _WARY = 0.15, (0.03, 0.22)
+# log-normal and 1/3 is close to a gamma distribution.
+_SKEW_SD = 0.15
+# Some populations are instead of two kinds, each of like fish, of which the wary are about half.
+_TWO_KINDS_CHANCE = 0.1
+_TWO_KINDS = {VARIANCE: (0.03, 0.05), WARY: (1.0, 0.4), WARINESS: (1.6, 0.45)}
 # In any population a rate differs a little by season and by year. These are shares of the rate.
 # Loss and gain also vary together, as when recruits fill the gaps or one year's tags hold badly.
 _SEASONAL_CV, _YEARLY_CV, _TURNOVER_CV = 0.3, 0.08, 0.15
@@ -72,7 +81,7 @@ class Priors:
     """Rates vary in proportion to their size in ``steady``, a fit in which they did not vary."""
 
     def __init__(self, histories: Histories, where: Parameters, steady: Floats | None = None):
-        self.lower = where.lower
+        self.lower, self._overall = where.lower, where.overall
         rates = (where.loss, where.gain)
         sizes = [0 if steady is None else where.yearly(steady, rate) for rate in rates]
         loss, gain = (where.along(rate, where.spell_years) for rate in rates)
@@ -87,16 +96,14 @@ class Priors:
         self._mean[[LOG_FISH, VARIANCE]] = np.log(histories.caught.sum()), _VARIANCE[0]
         sd = _YEARLY_CV * (sizes[0] * np.sqrt(loss) + sizes[1] * np.sqrt(gain)) + _PINNED_SD
         sd[[LOG_FISH, VARIANCE, SKEW]] = _LOG_FISH_SD, _VARIANCE[1], _SKEW_SD
-        self._mean[WARY], sd[WARY] = _WARY
+        self._mean[[WARY, WARINESS]] = where.lower[WARY], _TWO_KINDS[WARINESS][0]
         self._mean[where.level], self._mean[where.power] = _LOG_ODDS[0], 1
         sd[where.level], sd[where.slope] = _LEVEL_SD, _SLOPE_SD
         sd[where.wave], sd[where.power] = _WAVE_SD, _POWER_SD
-        if steady is None:  # nothing is yet assumed of how years compare
-            sd[where.level] = sd[where.slope] = 1
         shared = np.array(
             [
                 _LOG_ODDS[1] * where.along(where.level),
-                _DRIFT_SD * _drift(where) * (0.5 if histories.has_hours else 1),
+                _DRIFT_SD * where.drift * (0.5 if histories.has_hours else 1),
                 *_culls(histories, where),
                 _TURNOVER[1] * (loss + gain),
                 *(_GROWTH_SD * rate for rate in (loss, gain)),
@@ -125,6 +132,25 @@ class Priors:
             log_odds += one.log_odds
         log_peak = log_odds - np.linalg.slogdet(covariance)[1] / 2
         return Prior(frozenset(departures), mean, np.linalg.inv(covariance), self.lower, log_peak)
+
+    def overall(self, prior: Prior, at: Floats) -> Prior:
+        """The prior, given that only moves of all years together are made from this point."""
+        pinned = (np.eye(len(at)) - self._overall.T @ self._overall) / _PINNED_SD**2
+        within = self._overall @ prior.precision
+        step = np.linalg.solve(within @ self._overall.T, within @ (prior.mean - at))
+        mean = at + step @ self._overall
+        precision = self._overall.T @ (within @ self._overall.T) @ self._overall + pinned
+        return replace(prior, mean=mean, precision=precision, log_peak=prior.log_density(mean))
+
+
+def of_two_kinds(prior: Prior) -> Prior:
+    """The same model, but with bold and wary fish in place of a smooth range of them."""
+    shape, (means, sds) = list(_TWO_KINDS), np.transpose(list(_TWO_KINDS.values()))
+    mean, precision = prior.mean.copy(), prior.precision.copy()
+    log_peak = prior.log_peak - np.log(sds * np.sqrt(precision[shape, shape])).sum()
+    log_peak += math.log(_TWO_KINDS_CHANCE / (1 - _TWO_KINDS_CHANCE))
+    mean[shape], precision[shape, shape] = means, sds**-2
+    return replace(prior, mean=mean, precision=precision, log_peak=log_peak)
 
 
 @dataclass(frozen=True)
@@ -185,7 +211,7 @@ def _catching(where: Parameters, has_hours: bool) -> list[Departure]:
     often = 0.3 if has_hours else 1.0
     each_year = np.array([where.along(level) for level in where.level])
     found = [
-        Departure("catching", 0.2 * often, _drift(where), 0, 0.25),
+        Departure("catching", 0.2 * often, where.drift, 0, 0.25),
         Departure("catching", 0.25, each_year, 0, 0.3),
     ]
     slopes = dict(zip(where.years[where.has_season].tolist(), where.slope, strict=True))
@@ -206,12 +232,6 @@ def _culls(histories: Histories, where: Parameters) -> list[Floats]:
     killed = histories.yearly_mean(histories.count(histories.is_killed))
     changes = np.diff(killed / histories.yearly_mean(histories.caught))
     return [_CULL_SD * where.along(where.level[at:], by) for at, by in enumerate(changes, 1)]
-
-
-def _drift(where: Parameters) -> Floats:
-    """The log odds of capture rise by 1 a year."""
-    levels = where.along(where.level, where.year_times - where.year_times.mean())
-    return levels + where.along(where.slope, where.season_years[where.has_season])
 
 
 def _turnover(where: Parameters, spell: int) -> Floats:

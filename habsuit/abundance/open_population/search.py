@@ -3,11 +3,12 @@
 Each fit is a posterior mode with Laplace's approximation round it. Departures are added, dropped or
 exchanged while the evidence rises. A model that is far from the best is not refitted: a
 quadratic approximation of the likelihood at its neighbour gives its mode and its small weight.
+The best is then refitted with two kinds of fish, which is taken to move every model alike.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,16 +16,19 @@ import numpy as np
 from habsuit.abundance.open_population.capture_odds import share_caught
 from habsuit.abundance.open_population.laplace import Model, Quadratic
 from habsuit.abundance.open_population.likelihood import Likelihood, Tangent
-from habsuit.abundance.open_population.parameters import LOG_FISH
-from habsuit.abundance.open_population.priors import Departure, Prior, Priors
+from habsuit.abundance.open_population.parameters import LOG_FISH, VARIANCE, WARINESS, WARY
+from habsuit.abundance.open_population.priors import Departure, Prior, Priors, of_two_kinds
 from habsuit.units import Floats
 
 # The log-likelihood left for a last step, which is taken unchecked: half a standard error. The
 # steady fit only sets the scale of the priors, so it may stop sooner.
 _CLOSE_ENOUGH, _ROUGHLY = 0.125, 2.0
 _WORTH_REFITTING = np.log(1 / 3)  # a model's evidence against the best's
+_HOPELESS = -12.0  # likewise, with room for the error of a first step
 _MOST_STEPS, _MOST_REFITS = 60, 20
 _LONGEST_STEP = 1.0  # in any parameter, all of which are logarithms or near 1
+# Where the search for two kinds of fish starts: what they usually add to log N and the log odds.
+_MORE_FISH, _BOLDER = 0.12, 0.45
 
 
 class NoFit(ArithmeticError):
@@ -33,8 +37,11 @@ class NoFit(ArithmeticError):
 
 def steady_fit(likelihood: Likelihood) -> Floats:
     """The parameters, roughly, if rates never vary. They set the scale of the priors."""
-    prior = Priors(likelihood.histories, likelihood.parameters).given()
-    return _climb(likelihood, prior, _start(likelihood, prior), _ROUGHLY).mode
+    where = likelihood.parameters
+    priors, overall = Priors(likelihood.histories, where), where.overall
+    start = _start(likelihood, priors.given())
+    prior = priors.overall(priors.given(), start)
+    return _climb(likelihood, prior, likelihood.tangent(start, overall), _ROUGHLY, overall).mode
 
 
 def weigh_models(likelihood: Likelihood, steady: Floats) -> tuple[list[Model], Floats]:
@@ -55,9 +62,39 @@ def weigh_models(likelihood: Likelihood, steady: Floats) -> tuple[list[Model], F
         latest = _climb(likelihood, priors.given(rival.departures), rival.tangent)
         models[latest.departures] = latest
         best = max(best, latest, key=lambda model: model.log_evidence)
-    ranked = sorted(models.values(), key=lambda model: -model.log_evidence)
+    both = [*models.values(), *_with_two_kinds(likelihood, priors, best, models.values())]
+    ranked = sorted(both, key=lambda model: -model.log_evidence)
     weights = np.exp([model.log_evidence - ranked[0].log_evidence for model in ranked])
     return ranked, weights / weights.sum()
+
+
+def _with_two_kinds(
+    likelihood: Likelihood, priors: Priors, best: Model, models: Iterable[Model]
+) -> list[Model]:
+    """Each model, changed as the best one is by having bold and wary fish."""
+    where, prior = likelihood.parameters, priors.overall(priors.given(best.departures), best.mode)
+    smooth, prior = Quadratic(prior, best.tangent).model(), of_two_kinds(prior)
+    start, shape = best.mode.copy(), [VARIANCE, WARY, WARINESS]
+    start[shape] = prior.mean[shape]
+    start[LOG_FISH] += _MORE_FISH
+    start[where.level] += _BOLDER
+    try:
+        tangent = likelihood.tangent(start, where.overall)
+        if Quadratic(prior, tangent).model().log_evidence - smooth.log_evidence < _HOPELESS:
+            return []
+        two = _climb(likelihood, prior, tangent, directions=where.overall)
+    except NoFit:
+        return []
+    return [
+        replace(
+            model,
+            mode=np.maximum(model.mode + two.mode - smooth.mode, where.lower),
+            log_fish=model.log_fish + two.log_fish - smooth.log_fish,
+            covariance=model.covariance + max((two.covariance - smooth.covariance).mean(), 0),
+            log_evidence=model.log_evidence + two.log_evidence - smooth.log_evidence,
+        )
+        for model in models
+    ]
 
 
 def _neighbours(
@@ -71,7 +108,7 @@ def _neighbours(
             yield from (model ^ {one, other} for other in held if other.rivals(one))
 
 
-def _start(likelihood: Likelihood, prior: Prior) -> Tangent:
+def _start(likelihood: Likelihood, prior: Prior) -> Floats:
     """From the prior's rates and twice a rough Jolly–Seber count, which runs low."""
     histories = likelihood.histories
     caught, again = histories.caught, histories.count(histories.is_recapture)
@@ -87,12 +124,16 @@ def _start(likelihood: Likelihood, prior: Prior) -> Tangent:
         at[where.gain] += 0.2 * where.spell_years
         at[where.loss] = np.maximum(0.8 * at[where.loss], where.lower[where.loss])
     share = share_caught(caught, likelihood.project(at[None]).fish[:, 0])
-    at[where.level] = histories.yearly_mean(np.log(share / (1 - share)) - histories.log_effort)
-    return likelihood.tangent(at)
+    at[where.level] = np.mean(np.log(share / (1 - share)))
+    return at
 
 
 def _climb(
-    likelihood: Likelihood, prior: Prior, tangent: Tangent, within: float = _CLOSE_ENOUGH
+    likelihood: Likelihood,
+    prior: Prior,
+    tangent: Tangent,
+    within: float = _CLOSE_ENOUGH,
+    directions: Floats | None = None,
 ) -> Model:
     """Fisher scoring, with each step halved until it gains."""
     for _ in range(_MOST_STEPS):
@@ -103,7 +144,7 @@ def _climb(
         step *= min(1, _LONGEST_STEP / np.abs(step).max())
         height = tangent.loglik + prior.log_density(tangent.at)
         for halvings in range(8):
-            trial = likelihood.tangent(tangent.at + step / 2**halvings)
+            trial = likelihood.tangent(tangent.at + step / 2**halvings, directions)
             if trial.loglik + prior.log_density(trial.at) > height:
                 tangent = trial
                 break
@@ -111,4 +152,5 @@ def _climb(
             break
     if model.still_to_gain > _ROUGHLY:
         raise NoFit
-    return replace(model, mode=tangent.at, is_refitted=True)  # on a ridge that no step climbs
+    # It is on a ridge that no step climbs.
+    return replace(model, mode=tangent.at, log_fish=tangent.log_fish, is_refitted=True)
