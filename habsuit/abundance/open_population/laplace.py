@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy
 from scipy.special import erfcx
 
 from habsuit.abundance.open_population.likelihood import Tangent
@@ -77,7 +77,7 @@ def _pressure_on_bounds(room: Floats, covariance: Floats) -> Floats:
         is_held |= is_over
         root = np.linalg.cholesky(covariance[np.ix_(is_held, is_held)])
         wanted = -np.linalg.solve(root, room[is_held])
-        pressure[is_held] = nnls(root.T, wanted, maxiter=30 * len(room))[0]
+        pressure[is_held] = scipy.optimize.nnls(root.T, wanted, maxiter=30 * len(room))[0]
     return pressure
 
 
