@@ -166,7 +166,7 @@ def _note_interval(totals: Totals, notes: Notes) -> None:
         )
     elif math.isinf(totals["pooled_high"]):
         notes.warn(
-            "The data set no upper limit to the total. More recaptures are needed.",
+            "The data give no upper limit to the total. More recaptures are needed.",
             code="no_upper_limit",
         )
 

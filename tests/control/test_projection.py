@@ -119,7 +119,7 @@ def test_an_unbounded_total_bounds_only_the_share(best):
     assert (hold["fish_high"], hold["share_high"]) == (math.inf, pytest.approx(R, rel=2e-3))
     assert np.isinf(found.projection["fish_high"]).all()
     assert "chance of fewer" not in words
-    assert "At 26%, that is at least 130 fish in the first year." in words
+    assert "At 26%, that is at least 130 fish in the first year, and perhaps" in words
     assert "Under the plan of 50 fish removed a year, expect at least" in words
 
 

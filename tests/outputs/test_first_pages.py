@@ -62,9 +62,9 @@ def test_the_page_the_workbook_and_the_saved_headline_give_one_answer(river, res
     [
         (21279.4, 10432.1, 48911.7, "21,300", "95% interval 10,400–48,900; 73.4 per"),
         (1000, 290, 9999, "1,000", "95% interval 290–10,000; 3.45 per"),
-        (1000, 290, 10_001, "At least 290", "the data set no useful upper limit; at least 1 per"),
-        (237.0, 108.3, math.inf, "At least 108", "the data set no upper limit"),
-        (math.inf, 162.2, math.inf, "At least 162", "the data set no upper limit"),
+        (1000, 290, 10_001, "At least 290", "the data give no useful upper limit; at least 1 per"),
+        (237.0, 108.3, math.inf, "At least 108", "the data give no upper limit"),
+        (math.inf, 162.2, math.inf, "At least 162", "the data give no upper limit"),
         (2, 0, 40, "2", "95% interval 0–40"),
     ],
 )
@@ -149,13 +149,33 @@ def test_the_main_stem_is_spoken_of_once_and_only_if_left_out(results):
     assert "main stem" not in " ".join(limits.of_river(results))
 
 
+def test_the_answer_gives_its_year_unless_other_counts_have_a_part_in_it(results):
+    streams = {"n": [100.0, 50.0, math.nan], "year": [2024, 2024, math.nan]}
+    results.tables["stream_estimates"] = pd.DataFrame(streams)
+    assert "fish in 2024, or" in answer.headline(results)[0]
+    results.tables["stream_estimates"].loc[1, "year"] = 2022
+    assert "fish in 2022–2024, or" in answer.headline(results)[0]
+    results.inputs["removals"] = {}
+    assert "2024" not in answer.headline(results)[0]
+
+
+def test_a_study_of_maps_alone_says_that_it_shows_no_fish(results):
+    for key in ("population", "pooled_low"):
+        results.totals.pop(key, None)
+    assert answer.headline(results)[-1].endswith("do not show that there are any.")
+    results.inputs["captures"] = {}
+    assert answer.headline(results)[-1].endswith("no total number of fish.")
+
+
 def test_advice_to_survey_says_what_more_is_meant(results):
     results.totals |= {"pooled": 900, "pooled_low": 500, "pooled_high": 2000}
     gains = {"tributary": ["CON", "<b>"], "narrowing": [0.25, 0.2]}
     bases = {"pooled_basis": ["own data", "reference creeks"]}
     results.tables["next_surveys"] = pd.DataFrame(gains | bases)
     text = next_survey.advice(results)
-    assert text.startswith("More tagging in CON") and text.endswith("count is of <b> (20%).")
+    assert text.startswith("More tagging in CON") and text.endswith(
+        "count of <b> would narrow it by 20%."
+    )
     results.tables["next_surveys"]["narrowing"] = 0.01
     assert next_survey.advice(results).startswith("No one survey")
 

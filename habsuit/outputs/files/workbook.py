@@ -116,7 +116,7 @@ def _about(sheet: Any, results: Results, formats: Mapping[str, Any]) -> None:
         *(["There are warnings: read the notes sheet."] if warnings else []),
         "Each later sheet is one table. Areas are in hectares (_ha) and lengths in metres (_m).",
         "Cells hold more digits than the data justify. The report rounds them for quoting.",
-        '"unbounded" means that the data set no limit; an empty cell, that there is no value.',
+        '"unbounded" means that the data give no limit; an empty cell, that there is no value.',
         f"Made with habsuit {results.versions['habsuit']}, seed {results.seed}.",
     ]
     sheet.hide_gridlines(2)

@@ -24,6 +24,7 @@ _SITE_KINDS = {
     MODEL: "a place like those where fish were caught",
     HABITAT: "a place chosen by its habitat",
 }
+_OTHER_COUNTS = {"periods", "census", "removals", "markrecap", "capture"}  # than of a log's tags
 
 
 def headline(results: Results) -> list[str]:
@@ -33,11 +34,21 @@ def headline(results: Results) -> list[str]:
         lines.append(f"INCOMPLETE: these totals lack {listed(failed)}, which failed.")
     where = [" ".join([_habitat_line(results), *_left_out(results)]), *_first_site(results)]
     if quoted := Quoted.of(totals, totals.get("per")):
-        lines += [*quoted.lines(_noun(results)), *assumption_lines(totals)]
+        lines += [
+            *quoted.lines(_noun(results) + _years_counted(results)),
+            *assumption_lines(totals),
+        ]
         if "growth" in totals:
             lines.append(trend.growth_sentence(totals, results.tables["stream_estimates"]))
         return [*lines, *where]
-    return [*lines, *_catch_line(results), *where, "These data give no total number of fish."]
+    has_fish = _kinds_of_data(results) & {"captures", "sites", "harvest", *_OTHER_COUNTS}
+    unknown = "" if has_fish else ", and do not show that there are any"
+    return [
+        *lines,
+        *_catch_line(results),
+        *where,
+        f"These data give no total number of fish{unknown}.",
+    ]
 
 
 def of_river(results: Results) -> list[KeyFigure]:
@@ -80,6 +91,26 @@ def _noun(results: Results) -> str:
     from_log = bool({"periods", "stream_estimates"} & set(results.tables))
     is_adults = from_log and "periods" not in results.inputs and results.settings["adult_length_mm"]
     return "adult fish" if is_adults else "fish"
+
+
+def _years_counted(results: Results) -> str:
+    """The year that the figure is for, if it rests on yearly estimates alone."""
+    streams = results.tables.get("stream_estimates")
+    if streams is None or _kinds_of_data(results) & _OTHER_COUNTS:
+        return ""
+    years = streams.loc[streams["n"].notna(), "year"]
+    return _when(years) if years.notna().all() else ""
+
+
+def _kinds_of_data(results: Results) -> set[str]:
+    return {place.split(".")[0] for place in (*results.inputs, *results.totals)}
+
+
+def _when(years: pd.Series) -> str:
+    if years.isna().all():
+        return ""
+    first, last = int(years.min()), int(years.max())
+    return f" in {first}" if first == last else f" in {first}–{last}"
 
 
 def _fish(results: Results, quoted: Quoted) -> KeyFigure:
@@ -132,7 +163,9 @@ def _where(found: Row) -> str:
 def _catch_line(results: Results) -> Iterator[str]:
     if found := results.totals.get("occurrence"):
         caught = f"{number(found['captures'], 0)} {results.species or 'fish'}"
-        yield f"The surveys caught {caught}, {_where(found)}."
+        dates = results.layers.get("sites", {}).get("date")
+        when = "" if dates is None else _when(pd.to_datetime(dates).dt.year)
+        yield f"The surveys caught {caught}{when}, {_where(found)}."
     if estimate := results.totals.get("markrecap", {}).get("estimate"):
         first, *rest = Quoted(estimate["n"], estimate["low"], estimate["high"]).lines("fish")
         yield " ".join([f"Where fish were tagged: {first[0].lower()}{first[1:]}", *rest])

@@ -142,8 +142,8 @@ _CONCERNS = (
     ),
     Concern(
         62,
-        "The creeks' mouths were placed by the program, not by a person. Hectares, and any fish "
-        "worked out from them, move with the mouth, so check them on the map.",
+        "The creeks' mouths were placed by the program, not by a person. A misplaced mouth "
+        "changes a creek's hectares, so check each on that creek's own map.",
         "mouths_found mouth_from_point",
     ),
     Concern(

@@ -27,7 +27,7 @@ _FABRIZIO = (
 _ORIGINS = {"data": "from the tags", "setting": "as set", "assumed": "assumed"}
 _CAPTIONS = {
     "fish": "Lines are best estimates, and shading is their 95% range.",
-    "fish_low": "Lines are lower limits, as the data set no useful upper one.",
+    "fish_low": "Lines are lower limits, as the data give no useful upper one.",
     "of_today": "Lines are best estimates, with today as 100%, and shading is their 95% range.",
 }
 

@@ -64,7 +64,8 @@ def _catch(control: Figures, name: str, unit: str) -> str:
         return ""
     text = f" At {percent(goal['share'])}, that is" if unit == "share" else " That catches"
     if is_floor(*control["fish"]):
-        return f"{text} at least {rough(goal['first_year_fish_low'])} fish in the first year."
+        least = rough(goal["first_year_fish_low"])
+        return f"{text} at least {least} fish in the first year, and perhaps many times more."
     text += f" about {rough(first)} fish"
     limits = within(goal, "first_year_fish") if unit == "share" else ""
     if name == "hold" or (last := goal["last_year_fish"]) > 0.85 * first:
@@ -107,7 +108,8 @@ def outlook_sentences(results: Results, *, in_full: bool) -> list[str]:
     control, table = results.totals["control"], results.tables["control_projection"]
     last, scale = table[table["year"] == YEARS].set_index("scenario"), scale_of(results)
     alone, today = last.loc[NO_ACTION].to_dict(), table[scale].iloc[0]
-    text = f"With no action, expect {_stock(alone, scale)} in {YEARS} years"
+    premise = "At that growth and with" if control["growth_from"] == "assumed" else "With"
+    text = f"{premise} no action, expect {_stock(alone, scale)} in {YEARS} years"
     unchecked = today * control["growth"][0] ** YEARS
     if scale != "fish_low" and 1.5 * alone[scale] < unchecked:
         more = f"{rough(unchecked)}" if scale == "fish" else f"{_times(unchecked)} times"

@@ -99,7 +99,7 @@ def _of_method(results: Results, page_of: str | None = None) -> Iterator[Weighed
             "No catches were used. Suitable habitat is where fish could live, not proof of any.",
         )
     if set(totals.get("priority", {}).get("sites", ())) == {HABITAT}:
-        yield 47, "The sites to fish come from habitat. No hot spot or tested model backs them."
+        yield 47, "No proven hot spot or tested model backs the sites to fish."
     yield 32, "Hectares are only as exact as the maps, and no interval allows for errors in those."
 
 
@@ -107,8 +107,8 @@ def _test_of_criteria(results: Results) -> str:
     if "criteria_scores" not in results.tables:
         return "No catches test whether they fit, so the hectares may be far out."
     score = results.tables["criteria_scores"].iloc[0].dropna()
-    share, of = ("sample_share", "all samples") if "sample_share" in score else ("area_share", "")
+    share = "sample_share" if "sample_share" in score else "area_share"
     return (
-        f"They take in {percent(score['capture_share'])} of the sites with fish, against "
-        f"{percent(score.get(share))} of {of or 'the surveyed water'}."
+        f"That habitat holds {percent(score['capture_share'])} of the sites with fish, where "
+        f"chance alone would give {percent(score.get(share))}."
     )

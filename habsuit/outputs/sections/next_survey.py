@@ -68,7 +68,9 @@ def advice(results: Results) -> str:
     )
     new = next((row for row in rows if row["pooled_basis"] not in _SURVEYS), best)
     if new is not best:
-        text += f" The best first count is of {new['tributary']} ({percent(new['narrowing'])})."
+        text += (
+            f" A first count of {new['tributary']} would narrow it by {percent(new['narrowing'])}."
+        )
     return text
 
 

@@ -32,7 +32,7 @@ def river_map(results: Results) -> Map:
     caption = "Suitable habitat, coloured by the criterion it meets."
     if scene.is_shaded:
         unit = unit_names(results.layers)[0]
-        caption = f"Each {unit}, shaded by its suitable habitat. Its own page shows where that is."
+        caption = f"Each {unit}, shaded by its suitable hectares. Each has a closer map of its own."
     elif any(layer.key == "criterion-sav_edge" for layer in scene.layers):
         caption += " SAV is submerged vegetation."
     if scene.pins:

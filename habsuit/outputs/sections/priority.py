@@ -99,7 +99,7 @@ def effort_sentences(found: Mapping[str, Any]) -> list[str]:
     ]
     if HOT_SPOT not in found["sites"]:
         sentences.append(
-            "No place stood out from chance as a hot spot."
+            "Catches vary so much that no place is a proven hot spot."
             if found["tested"]
             else "The catches are too few, or from too few places, to look for hot spots."
         )

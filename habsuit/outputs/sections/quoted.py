@@ -47,7 +47,7 @@ class Quoted:
     @property
     def limits(self) -> str:
         if self.is_floor:
-            return f"the data set no {'useful ' * math.isfinite(self.high)}upper limit"
+            return f"the data give no {'useful ' * math.isfinite(self.high)}upper limit"
         if self.low == self.high:
             return "no interval"
         return f"95% interval {interval(self.low, self.high)}"
@@ -69,7 +69,7 @@ class Quoted:
         if math.isinf(self.best):
             above = "The data give no best estimate and no upper limit."
         elif math.isinf(self.high):
-            above = f"The best estimate is {fish(self.best)}, but the data set no upper limit."
+            above = f"The best estimate is {fish(self.best)}, but the data give no upper limit."
         else:
             above = (
                 f"There may be far more: the best estimate is {fish(self.best)}, but its 95% "
