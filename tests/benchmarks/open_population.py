@@ -3,7 +3,8 @@
     python -m tests.benchmarks.open_population [--logs 500] [--first-seed 0] [SCENARIO ...]
 
 The logs are simulated by tests/simulators/individual_based.py. With no scenario named, it runs
-the main ones; "variants" runs the rest, and "movement" only the checks of movement.
+the main ones; "variants" runs the rest, "movement" only the checks of movement, "yearly" a
+comparison with classical Jolly–Seber on logs like Mack Creek's, and "long" the time for long logs.
 """
 
 import argparse
@@ -20,7 +21,7 @@ from habsuit.abundance.open_population.histories import capture_histories
 from habsuit.abundance.open_population.search import NoFit
 from habsuit.abundance.open_population.unread_tags import without_unread_surveys
 from habsuit.errors import Notes
-from tests.simulators.individual_based import REALISTIC, SCENARIOS, VARIANTS, simulate
+from tests.simulators.individual_based import REALISTIC, SCENARIOS, THOROUGH, VARIANTS, simulate
 
 CODES = ["poor_fit", "shy_fish", "recaptured_soon", "year_departs", "possible_die_off"]
 CODES += ["catches_fell"]
@@ -85,6 +86,44 @@ def movement(seeds):
         print(f"home range SD {spread}: fish_range_widely in {fired} of {len(seeds)} logs")
 
 
+def histories_of(simulated):
+    return capture_histories(captures_of(simulated.log), simulated.harvest.set_index("tag")["date"])
+
+
+def jolly_seber(histories):
+    """Each survey's fish by Seber's (1982) formulas, which hold for all but the first and last."""
+    caught, marked = histories.caught, histories.count(histories.is_recapture)
+    seen_again, missed = histories.count(~histories.is_last), histories.known_alive - caught
+    at_large = marked + (caught + 1) * missed / (seen_again + 1)
+    return (caught + 1) * at_large / (marked + 1)
+
+
+def yearly(seeds):
+    """The median error of the mean over ten years, with 100 fish and one survey a year."""
+    like_mack = replace(THOROUGH, fish=100, years=12, survival=0.3)
+    for changes in ({}, {"fish_sd": 0}, {"recruit_sd": 0.25}):
+        errors = []
+        for seed in seeds:
+            simulated = simulate(replace(like_mack, **changes), seed)
+            histories = histories_of(simulated)
+            found = fit_open_population(histories).years["n"], jolly_seber(histories)
+            errors.append([np.mean(n[1:-1]) / simulated.by_year[1:-1].mean() - 1 for n in found])
+        ours, classical = np.median(errors, axis=0)
+        print(f"{changes}: open population {ours:+.1%}, classical {classical:+.1%}")
+
+
+def long(seeds):
+    """CPU seconds to fit many years of 16 surveys."""
+    for years in (8, 15, 25):
+        seconds = []
+        for seed in seeds:
+            histories = histories_of(simulate(replace(REALISTIC, years=years, growth=1.05), seed))
+            started = time.process_time()
+            _ = fit_open_population(histories).years
+            seconds.append(time.process_time() - started)
+        print(f"{years} years: median {np.median(seconds):.2f} s, most {max(seconds):.2f} s")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*")
@@ -92,8 +131,8 @@ if __name__ == "__main__":
     parser.add_argument("--first-seed", type=int, default=0)
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.logs)
-    if given.scenarios == ["movement"]:
-        movement(seeds)
+    if other := [one for one in (movement, yearly, long) if [one.__name__] == given.scenarios]:
+        other[0](seeds)
     else:
         print("|", " | ".join([*HEADINGS, "No fit", "CPU s"]), "|")
         for name in VARIANTS if given.scenarios == ["variants"] else given.scenarios or SCENARIOS:

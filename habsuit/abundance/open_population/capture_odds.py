@@ -21,6 +21,7 @@ from habsuit.units import Floats, Ints
 _SCATTER_PRIOR = 0.3, 0.5
 _SCATTERS = np.geomspace(0.1, 3, 60)
 _UNTIMED_SD = 0.7  # of log hours, for a survey that has none where others do
+_MOST_LOG_ODDS = 15.0  # where a catch is more than the fish expected, no odds are enough
 _SHARPNESS, _CEILING = 20.0, 0.1  # of `share_caught`, which never passes exp(−0.1/20) = 0.995
 
 
@@ -70,11 +71,13 @@ def solve_log_odds(
         missed = 1 / (1 + effort * odds)
         excess = strength * (catch - effort * float(weighted @ missed)) + mean - x
         step = excess / (1 + strength * effort * float(weighted @ missed**2))
-        x += max(-0.5, min(step, 0.5))
-        if abs(step) < 1e-3:  # the error is now about the square of this
+        x = min(x + max(-0.5, min(step, 0.5)), _MOST_LOG_ODDS)
+        if abs(step) < 1e-3 or x == _MOST_LOG_ODDS:  # the error is about the square of the step
             break
     missed = 1 / (1 + math.exp(x) * relative_odds)
     caught = pools - pools * missed
+    if x == _MOST_LOG_ODDS:
+        return np.full_like(usual, x), variance * (catch - caught.sum((0, 2)))
     slope = 1 + strength * (caught[:, 0] * missed[:, 0]).sum()
-    solved = x + (pull * (catch - caught.sum((0, 2))) + usual - x) / slope
+    solved = x + np.minimum((pull * (catch - caught.sum((0, 2))) + usual - x) / slope, 0.5)
     return solved, (solved - usual) * escapes

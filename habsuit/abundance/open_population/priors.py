@@ -32,13 +32,13 @@ _LOG_FISH_SD = 10.0
 _TURNOVER = 0.5, 1.0  # loss and gain a year together: from none to nine fish in ten
 _GROWTH_SD = 0.6  # loss or gain alone: from a fifth to five times the fish in a year
 # The variance of log catchability, as (mean, SD). Its root is mostly below 0.75, but in one
-# population of ten it may be up to 1.5.
+# population of seven it may be up to 1.5.
 _VARIANCE, _WIDE_VARIANCE, _WIDE_CHANCE = (0.25, 0.17), (0.8, 0.6), 0.15
 # No log can tell the shape of catchability well (Link 2003), so it is given room. A skew of 0 is
 # log-normal and 1/3 is close to a gamma distribution.
 _SKEW_SD = 0.15
 # Some populations are instead of two kinds, each of like fish, of which the wary are about half.
-_TWO_KINDS_CHANCE = 0.1
+_TWO_KINDS_CHANCE = 0.08
 _TWO_KINDS = {VARIANCE: (0.03, 0.05), WARY: (1.0, 0.4), WARINESS: (1.6, 0.45)}
 # In any population a rate differs a little by season and by year. These are shares of the rate.
 # Loss and gain also vary together, as when recruits fill the gaps or one year's tags hold badly.

@@ -23,8 +23,9 @@ from habsuit.units import Floats
 # The log-likelihood left for a last step, which is taken unchecked: half a standard error. The
 # steady fit only sets the scale of the priors, so it may stop sooner.
 _CLOSE_ENOUGH, _ROUGHLY = 0.125, 2.0
+_CLOSE_FOR_EACH = 0.003  # parameter, since in a long log what is left is spread over many
 _WORTH_REFITTING = np.log(1 / 3)  # a model's evidence against the best's
-_HOPELESS = -12.0  # likewise, with room for the error of a first step
+_HOPELESS = -8.0  # likewise, for one whose search is given up
 _MOST_STEPS, _MOST_REFITS = 60, 20
 _LONGEST_STEP = 1.0  # in any parameter, all of which are logarithms or near 1
 # Where the search for two kinds of fish starts: what they usually add to log N and the log odds.
@@ -80,9 +81,8 @@ def _with_two_kinds(
     start[where.level] += _BOLDER
     try:
         tangent = likelihood.tangent(start, where.overall)
-        if Quadratic(prior, tangent).model().log_evidence - smooth.log_evidence < _HOPELESS:
-            return []
-        two = _climb(likelihood, prior, tangent, directions=where.overall)
+        floor = smooth.log_evidence + _HOPELESS
+        two = _climb(likelihood, prior, tangent, directions=where.overall, floor=floor)
     except NoFit:
         return []
     return [
@@ -118,12 +118,13 @@ def _start(likelihood: Likelihood, prior: Prior) -> Floats:
     where, killed = likelihood.parameters, histories.count(histories.is_killed)
     at[where.gain] += np.bincount(where.spell, killed[:-1]) / np.exp(at[LOG_FISH])  # replace them
     for _ in range(_MOST_STEPS):  # where anglers take many, until the fish last out the log
-        if (likelihood.project(at[None]).fish[:, 0] >= histories.known_alive).all():
+        fish = likelihood.project(at[None]).fish[:, 0]
+        if (fish >= histories.known_alive).all():
             break
         at[LOG_FISH] += 0.1
         at[where.gain] += 0.2 * where.spell_years
         at[where.loss] = np.maximum(0.8 * at[where.loss], where.lower[where.loss])
-    share = share_caught(caught, likelihood.project(at[None]).fish[:, 0])
+    share = share_caught(caught, fish)
     at[where.level] = np.mean(np.log(share / (1 - share)))
     return at
 
@@ -134,10 +135,17 @@ def _climb(
     tangent: Tangent,
     within: float = _CLOSE_ENOUGH,
     directions: Floats | None = None,
+    floor: float = -np.inf,
 ) -> Model:
-    """Fisher scoring, with each step halved until it gains."""
+    """Fisher scoring, with each step halved until it gains.
+
+    It gives up if the evidence would stay under ``floor`` even with half as much gain again.
+    """
+    within = max(within, _CLOSE_FOR_EACH * len(tangent.at))
     for _ in range(_MOST_STEPS):
         model = Quadratic(prior, tangent).model()
+        if model.log_evidence + model.still_to_gain / 2 < floor:
+            raise NoFit
         if model.still_to_gain < within:
             return replace(model, is_refitted=True)
         step = model.mode - tangent.at
@@ -150,7 +158,7 @@ def _climb(
                 break
         else:
             break
-    if model.still_to_gain > _ROUGHLY:
+    if model.still_to_gain > max(within, _ROUGHLY):
         raise NoFit
     # It is on a ridge that no step climbs.
     return replace(model, mode=tangent.at, log_fish=tangent.log_fish, is_refitted=True)
