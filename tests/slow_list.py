@@ -1,17 +1,13 @@
 """A pytest plugin that marks the tests of slow.txt as slow, and with --list-slow renews it."""
 
-import os
+import time
 from collections import defaultdict
 from pathlib import Path
 
 import pytest
 
 LIST = Path(__file__).with_name("slow.txt")
-QUICK_CPU_S = 30  # for the rest, so that with start-up and imports they take under a minute
-
-
-def _cpu_s():
-    return sum(os.times()[:4])  # with that of subprocesses
+QUICK_S = 30  # for the rest, so that with start-up and imports they take under a minute
 
 
 def _function(node_id):
@@ -42,24 +38,24 @@ class Timer:
 
     @pytest.hookimpl(wrapper=True)
     def pytest_fixture_setup(self, fixturedef):
-        began = _cpu_s()
+        began = time.perf_counter()
         try:
             return (yield)
         finally:
-            self.fixture_s[fixturedef.argname] = _cpu_s() - began
+            self.fixture_s[fixturedef.argname] = time.perf_counter() - began
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self, item):
-        began = _cpu_s()
+        began = time.perf_counter()
         try:
             return (yield)
         finally:
             fixtures = sum(self.fixture_s.get(name, 0) for name in item.fixturenames)
-            item.user_properties.append(("cpu_s", _cpu_s() - began + fixtures))
+            item.user_properties.append(("seconds", time.perf_counter() - began + fixtures))
 
     def pytest_runtest_logreport(self, report):
         if report.when == "teardown":  # one that was skipped here may be slow elsewhere
-            cost = dict(report.user_properties).get("cpu_s", QUICK_CPU_S)
+            cost = dict(report.user_properties).get("seconds", QUICK_S)
             self.costs[_function(report.nodeid)].append(cost)
 
     def pytest_sessionfinish(self, session):
@@ -68,7 +64,7 @@ class Timer:
         spent, slow = 0, set()
         for name, costs in sorted(self.costs.items(), key=lambda x: sum(x[1]) / len(x[1]) ** 0.5):
             spent += sum(costs)
-            if spent > QUICK_CPU_S:
+            if spent > QUICK_S:
                 slow.add(name)
         mixed = {name.partition("::")[0] for name in self.costs.keys() - slow}
         lines = {x if (file := x.partition("::")[0]) in mixed else file for x in slow}
