@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
@@ -46,11 +46,16 @@ def find_zeros(
 
 
 def positive_area(
-    function: Callable[[Floats], Floats], mesh: Mesh, values: Floats, water: Geometry
+    function: Callable[[Floats], Floats],
+    mesh: Mesh,
+    values: Floats,
+    water: Geometry,
+    bounds: Sequence[float],
 ) -> Geometry:
     """The area where a function is not negative, traced across a triangulation of points.
 
-    Points with no value are taken as negative. The outline is exact only within the water.
+    Points with no value are taken as negative. The outline is exact only within the water and the
+    bounds. Beyond those, it is interpolated between the points.
     """
     points, triangles = mesh.points, mesh.triangles
     values = np.concatenate([values, np.full(len(points) - len(values), -1.0)])
@@ -69,10 +74,30 @@ def positive_area(
     exits = following[falls] * len(points) + triangles[falls]
     successor = order[np.searchsorted(keys, exits, sorter=order)]
     path, ring = _cycles(successor)
-    xy, place = _traced(function, points[entrance[path]], values[entrance[path]], ring, water)
+    edges, values = points[entrance[path]], values[entrance[path]]
+    is_near = _bear_on(edges, ring, bounds)
+    near, far = np.flatnonzero(is_near), np.flatnonzero(~is_near)
+    stretch = ring[near] + near - np.arange(len(near))  # rises at each new ring, and at each gap
+    xy, place = _traced(function, edges[near], values[near], stretch, water)
+    share = (values[far, :1] / (values[far, :1] - values[far, 1:])).clip(1e-5, 1 - 1e-5)
+    xy = np.concatenate([xy, edges[far, 0] + share * (edges[far, 1] - edges[far, 0])])
+    place = np.concatenate([near[place.astype(np.intp)] + place % 1, far])
     order = np.argsort(place)
     xy, ring = xy[order], ring[place[order].astype(np.intp)]
     return _enclosed(shapely.linestrings(xy, indices=ring))
+
+
+def _bear_on(edges: Floats, ring: Ints, bounds: Sequence[float]) -> Bools:
+    """Which edges end a ring, or belong to a triangle that lies within its own size of some bounds.
+
+    Each edge and the next in its ring make a triangle.
+    """
+    low, high = np.minimum(edges[:, 0], edges[:, 1]), np.maximum(edges[:, 0], edges[:, 1])
+    low, high = np.minimum(low[:-1], low[1:]), np.maximum(high[:-1], high[1:])
+    size = norm(high - low)[:, None]
+    meets = (low - size <= bounds[2:]) & (high + size >= bounds[:2])
+    between = (meets[:, 0] & meets[:, 1]) | (np.diff(ring) != 0)
+    return np.append(between, True) | np.append(True, between)
 
 
 def _traced(

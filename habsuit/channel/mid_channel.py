@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 
 from habsuit.channel.banks import Banks
 from habsuit.channel.contour import positive_area
+from habsuit.channel.point_index import PointIndex
 from habsuit.channel.triangulation import Mesh, triangulate
 from habsuit.planar import difference, inside
 from habsuit.units import Bools, Floats, Geometries, Geometry
@@ -26,7 +27,7 @@ class Islets:
     def __init__(self, shapes: Geometries, weights: Floats, without: Banks) -> None:
         self.weights, self.without = weights, without
         self._centres = cKDTree(shapely.get_coordinates(shapely.centroid(shapes)))
-        self._shores = cKDTree(shapely.get_coordinates(shapely.segmentize(shapes, _STEP_M)))
+        self._shores = PointIndex(shapely.get_coordinates(shapely.segmentize(shapes, _STEP_M)))
 
     def are_within(self, xy: Floats, within_m: Floats) -> Bools:
         """Which points have an islet nearer than their own limit."""
@@ -34,12 +35,12 @@ class Islets:
         found, doublings = np.zeros(len(xy), bool), np.ceil(np.log2(within_m))
         for limit in np.unique(doublings):
             rows = np.flatnonzero(doublings == limit)
-            distance_m = self._shores.query(xy[rows], distance_upper_bound=2**limit)[0]
+            distance_m = self._shores.query(xy[rows], within_m=2**limit)[0]
             found[rows] = distance_m < within_m[rows]
         return found
 
     def nearest_shore(self, xy: Floats) -> Floats:
-        return self._shores.data[self._shores.query(xy)[1]]
+        return self._shores.xy[self._shores.query(xy)[1]]
 
     def weight_at(self, xy: Floats) -> Floats:
         """The nearest islets' weights, averaged by ``(1/d − 1/R)²``.
@@ -90,8 +91,9 @@ class MidChannel:
 
         mesh, to_shore, to_centre = self._mesh
         values = (1 - below) * to_shore - below * to_centre - 1e-9 * (to_shore == 0)
-        offshore = positive_area(excess, mesh, values, self._banks.outline.water)
-        return difference(self._water if within is None else within, offshore)
+        within = self._water if within is None else within
+        offshore = positive_area(excess, mesh, values, self._banks.outline.water, within.bounds)
+        return difference(within, offshore)
 
     @cached_property
     def _mesh(self) -> tuple[Mesh, Floats, Floats]:
@@ -114,7 +116,7 @@ class MidChannel:
         """Points where the medial axis would run but for the islets, and between it and them."""
         others = islets.without.offshore_points
         others = others[inside(self._banks.outline.water, others)]
-        gap_m = cKDTree(axis, balanced_tree=False).query(others)[0]
+        gap_m = PointIndex(axis).query(others)[0]
         is_new = gap_m > self._banks.shore.nearest(others)[0] / 4
         # Open water can lie between an islet and an axis that is itself nearshore.
         beside = axis[islets.are_within(axis, 1.1 * radius_m + _STEP_M)]

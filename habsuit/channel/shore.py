@@ -9,8 +9,8 @@ from typing import TypeAlias
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import cKDTree
 
+from habsuit.channel.point_index import PointIndex
 from habsuit.planar import lengths, subdivide
 from habsuit.units import Bools, Floats, Geometries, Ints
 
@@ -32,12 +32,14 @@ def sample_shore(shore: Floats, focus: Geometries | None = None) -> Floats:
 
     If only the water round some ``focus`` shapes will be measured, the rest is sampled coarsely.
     """
-    near = None if focus is None else cKDTree(shapely.get_coordinates(shapely.segmentize(focus, 5)))
+    near = (
+        None if focus is None else PointIndex(shapely.get_coordinates(shapely.segmentize(focus, 5)))
+    )
 
     def steps_across(start: Floats, step_m: Floats) -> Floats:
         across = np.full(len(start), _STEPS_ACROSS)
         if near is not None:
-            away_m = near.query(start, distance_upper_bound=_FOCUS_STEPS * step_m.max() + 1)[0]
+            away_m = near.query(start, within_m=_FOCUS_STEPS * step_m.max() + 1)[0]
             across[away_m > _FOCUS_STEPS * step_m] = _COARSE_STEPS_ACROSS
         return across
 
@@ -122,7 +124,7 @@ class SegmentIndex:
         self._meeting = np.empty((len(ends), 2), np.intp)  # two segments at each end point
         self._meeting[end.ravel(), 0], self._meeting[end.ravel()[::-1], 1] = owner, owner[::-1]
         xy = np.stack([ends.real, ends.imag], axis=1)
-        self._ends = cKDTree(xy, leafsize=24, balanced_tree=False)
+        self._ends = PointIndex(xy)
 
     @cached_property
     def _lines(self) -> shapely.STRtree:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 import shapely
 
@@ -20,7 +22,14 @@ from habsuit.planar import (
 from habsuit.units import Floats, Geometries, Geometry
 
 SITE_RADIUS_M = 5.0  # a site is a disc of 78.5 m²
+NEAR_M = 1000.0  # vegetation farther than this from a tributary is ignored at its sites
 _ON_SHORE_M = 0.1  # a bed's edge this close to the bank was clipped to it
+
+
+@lru_cache(maxsize=1)
+def vegetation_of(beds: tuple[Geometry, ...]) -> Geometry:
+    """The beds as one area. That of a lone lake or bay is kept for the next step that needs it."""
+    return dissolve(np.array(beds, dtype=object))
 
 
 def edge_band(vegetation: Geometry, outline: Outline, width_m: float) -> Geometry:

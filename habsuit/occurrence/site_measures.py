@@ -12,15 +12,14 @@ import shapely
 
 from habsuit.channel.reuse import channel_of
 from habsuit.channel.tributary import Tributary
-from habsuit.habitat.vegetation import cover
+from habsuit.habitat.vegetation import NEAR_M, cover, vegetation_of
 from habsuit.occurrence.field_data import FieldSurvey
 from habsuit.occurrence.probit.predictors import sav_rank
 from habsuit.occurrence.probit.surface import COVER_OF_RANK
 from habsuit.occurrence.surroundings import shoreline_type
-from habsuit.planar import dissolve, segments_of
+from habsuit.planar import segments_of
 from habsuit.units import Floats, Geometries, Geometry
 
-_NEAR_M = 1000.0  # vegetation farther than this from a tributary is ignored
 _ON_BANK_M = 0.1
 
 # Gives what a function computes from some inputs, from an earlier run if there was one.
@@ -42,11 +41,11 @@ class SiteMeasurer:
         self.reach = self.water if reach is None else reach
         self.channel, self._remember = channel_of(tributary), remember
         shapely.prepare([self.water, self.reach])
-        self._beds = beds[shapely.dwithin(self.water, beds, _NEAR_M)]
+        self._beds = beds[shapely.dwithin(self.water, beds, NEAR_M)]
 
     @cached_property
     def vegetation(self) -> Geometry:
-        vegetation = dissolve(self._beds)
+        vegetation = vegetation_of(tuple(self._beds))
         shapely.prepare(vegetation)
         return vegetation
 

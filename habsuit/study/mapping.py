@@ -17,6 +17,7 @@ from habsuit.channel.parted_channel import trace_part
 from habsuit.errors import InputError, Note, Notes
 from habsuit.habitat.criteria import Criteria
 from habsuit.habitat.suitability import Overlay
+from habsuit.habitat.vegetation import NEAR_M
 from habsuit.inputs.maps.geography import Geography
 from habsuit.inputs.maps.rasters import Selection
 from habsuit.progress import Progress, silently
@@ -66,6 +67,8 @@ def make_tasks(
     check_reaches(geography, shares)
     beds, tasks = shapely.STRtree(geography.beds), []
     reach_m = criteria.sav_edge_m * (2 if sensitivity else 1) + 1
+    if len(geography.names) == 1:  # the beds that its sites will need, so they are dissolved once
+        reach_m = max(reach_m, NEAR_M)
     for tributary in geography.river.tributaries:
         name, water = tributary.name, tributary.water
         near = geography.beds[np.sort(beds.query(water, "dwithin", distance=reach_m))]

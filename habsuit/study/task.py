@@ -29,8 +29,9 @@ from habsuit.habitat.suitability import (
     suitable_within_ha,
     tributary_habitat,
 )
+from habsuit.habitat.vegetation import vegetation_of
 from habsuit.outputs.files.habitat_raster import habitat_geotiff
-from habsuit.planar import dissolve, intersection
+from habsuit.planar import intersection
 from habsuit.result_names import LayerName, TableName
 from habsuit.units import Geometries, Geometry, hectares
 
@@ -79,7 +80,7 @@ def lay_groundwork(task: Task) -> Groundwork:
 
 
 def map_tributary(task: Task, groundwork: Callable[[], Groundwork | None] = lambda: None) -> Mapped:
-    whole, name, vegetation = task.tributary, task.tributary.name, dissolve(task.beds)
+    whole, name, vegetation = task.tributary, task.tributary.name, vegetation_of(tuple(task.beds))
     channel = PartedChannel(whole, task.traced) if task.traced else channel_of(whole)
     habitat = tributary_habitat(channel, vegetation, task.criteria, task.overlays)
     mapped, notes = Mapped(), Notes()
