@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -101,9 +100,7 @@ class PartedChannel(Channel):
 
     def nearshore(self, below: float) -> Geometry:
         number = self._task.thresholds.index(below)
-        with ThreadPoolExecutor(1) as beside:  # GEOS lets go of Python's lock
-            beside.submit(lambda: self.along.length_m)  # is needed next, and shares no geometry
-            return union([part.bands[number] for part in self._parts])
+        return union([part.bands[number] for part in self._parts])
 
     def nearshore_change(self, other: Channel, below: float) -> tuple[Floats, Floats]:
         changes = np.concatenate([part.changes for part in self._parts])
