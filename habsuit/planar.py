@@ -36,8 +36,11 @@ def parts_of(geometry: Geometry | Geometries, dimension: int) -> Geometries:
 
 def as_area(geometry: Geometry | Geometries) -> Geometry:
     """A MultiPolygon of the polygons given, without an overlay's stray lines and points."""
-    parts = parts_of(geometry, 2)
-    return shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
+    return _gathered(parts_of(geometry, 2))
+
+
+def _gathered(polygons: Geometries) -> Geometry:
+    return shapely.multipolygons(polygons) if len(polygons) else shapely.MultiPolygon()
 
 
 def as_lines(geometry: Geometry | Geometries) -> Geometry:
@@ -107,7 +110,7 @@ def _checked(overlay: Callable[..., Geometry], *shapes: Geometry | Geometries) -
 def union(areas: Geometries | Sequence[Geometry]) -> Geometry:
     """The valid MultiPolygon that some areas cover. Coordinates are metres, here and below."""
     parts = parts_of(np.array(areas, dtype=object), 2)
-    apart = shapely.multipolygons(parts) if len(parts) else shapely.MultiPolygon()
+    apart = _gathered(parts)
     if apart.is_valid:  # as it is only if they neither overlap nor abut
         return apart
     del apart

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -97,6 +97,10 @@ class Trials:
         gained_ha = np.array([in_whole, _hangs_on_nearshore(reach, xy), within]) @ gain_ha
         return self._hectares(whole, reach, "upstream") + gained_ha
 
+    @cached_property
+    def _only_upstream_as_set_ha(self) -> float:
+        return _only_upstream_ha(self._habitat)
+
     def _hectares(self, whole: Habitat, reach: Habitat, moved: str) -> Floats:
         """Unless a reach needs the polygons, the area is ``|A| + |B| − |A ∩ B|``: ``A`` is the
         criterion that moved, and ``B`` the union of the others, which is found once."""
@@ -104,7 +108,7 @@ class Trials:
             within_ha = suitable_within_ha(whole, reach)
             return np.array([hectares(whole.suitable), hectares(reach.suitable), within_ha])
         if moved == "upstream":
-            before, after = (_only_upstream_ha(one) for one in (self._habitat, whole))
+            before, after = self._only_upstream_as_set_ha, _only_upstream_ha(whole)
             return np.full(len(COLUMNS), hectares(self._habitat.suitable) + after - before)
         if moved not in self._unmoved:
             others = [area for name, area in self._habitat.by_criterion.items() if name != moved]

@@ -13,6 +13,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from scipy.special import logit
 
 from habsuit.abundance.open_population.histories import Histories
 from habsuit.units import Floats, Ints
@@ -40,7 +41,7 @@ def scatter_variances(histories: Histories, fish: Floats) -> Floats:
     """
     share = share_caught(histories.caught, fish)
     untimed = _UNTIMED_SD**2 * histories.is_untimed
-    seen = np.log(share / (1 - share)) - histories.log_effort
+    seen = logit(share) - histories.log_effort
     weights = 1 / (_SCATTERS[:, None] ** 2 + untimed + 1 / (histories.caught * (1 - share)))
     is_in = histories.years[:, None] == np.unique(histories.years)
     totals = weights @ is_in

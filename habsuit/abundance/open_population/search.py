@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import logit
 
 from habsuit.abundance.open_population.capture_odds import share_caught
 from habsuit.abundance.open_population.laplace import Model, Quadratic
@@ -124,8 +125,7 @@ def _start(likelihood: Likelihood, prior: Prior) -> Floats:
         at[LOG_FISH] += 0.1
         at[where.gain] += 0.2 * where.spell_years
         at[where.loss] = np.maximum(0.8 * at[where.loss], where.lower[where.loss])
-    share = share_caught(caught, fish)
-    at[where.level] = np.mean(np.log(share / (1 - share)))
+    at[where.level] = logit(share_caught(caught, fish)).mean()
     return at
 
 

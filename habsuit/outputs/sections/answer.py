@@ -15,6 +15,7 @@ from habsuit.outputs.results import Results
 from habsuit.outputs.sections import trend
 from habsuit.outputs.sections.aim import is_to_be_removed
 from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria
+from habsuit.outputs.sections.priority import has_several
 from habsuit.outputs.sections.quoted import Quoted, assumption_lines
 from habsuit.result_names import Row
 from habsuit.wording import area, counted, kilometres, listed, number, percent, rounded
@@ -174,7 +175,7 @@ def _catch_line(results: Results) -> Iterator[str]:
 def _first_site(results: Results) -> Iterator[str]:
     if "priority_sites" in results.tables:
         site = results.tables["priority_sites"].iloc[0]
-        water = f" in {site['tributary']}" if len(results.tables["tributaries"]) > 1 else ""
+        water = f" in {site['tributary']}" if has_several(results) else ""
         yield (
             f"{'Go' if is_to_be_removed(results) else 'To find them, go'} first to site 1{water}, "
             f"at {site['latitude']:.5f}, {site['longitude']:.5f}: {_SITE_KINDS[site['basis']]}."

@@ -15,6 +15,7 @@ from habsuit.outputs.render.page import Map
 from habsuit.outputs.render.palette import unit_names
 from habsuit.outputs.results import Results
 from habsuit.outputs.sections.borrowed_criteria import borrowed_criteria
+from habsuit.outputs.sections.priority import has_several
 from habsuit.outputs.sections.quoted import Quoted
 from habsuit.outputs.sections.summary import paper_lines, tributary_table
 from habsuit.wording import counted
@@ -23,7 +24,7 @@ FIRST_SITES = 5  # are numbered on the river's map, and listed on the second pag
 
 
 def sections(results: Results) -> list[Section]:
-    title = unit_names(results.layers)[len(results.tables["tributaries"]) > 1].capitalize()
+    title = unit_names(results.layers)[has_several(results)].capitalize()
     return [Section(title, _tributaries(results))]
 
 
